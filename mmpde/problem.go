@@ -45,6 +45,13 @@ type Scalar struct {
 	// One node stays on each, and the others do not pass it. With nil, a moving
 	// mesh of Order 2 looks for such points itself. An empty list means none.
 	Interfaces []float64
+
+	// Periodic joins the ends into a ring, which takes no Left or Right.
+	Periodic bool
+	// Ends moves the ends by a given law. X0 and X1 are then not read.
+	Ends func(t float64) (x0, x1 float64)
+	// Mixed is μ in a further flux μ u_xt, so 1 gives the term u_xxt.
+	Mixed func(x, t, u, ux float64) float64
 }
 
 // A System is several equations of the form of a [Scalar], coupled through
@@ -67,6 +74,19 @@ type System struct {
 	Initial     func(u []float64, x float64)
 	Exact       func(u []float64, x, t float64)
 	Interfaces  []float64
+
+	Periodic bool
+	// Ends moves each end that no variable locates.
+	Ends func(t float64) (x0, x1 float64)
+	// Variables are further unknowns, which depend on t alone.
+	Variables []Variable
+	// CapacityMatrix replaces Capacity: equation k has the sum of c[k][l] u_t[l].
+	CapacityMatrix func(c [][]float64, x, t float64, u, ux []float64)
+	// Mixed adds the sum of m[k][l] u_xt[l] to flux k.
+	Mixed func(m [][]float64, x, t float64, u, ux []float64)
+	// LeftCoupled and RightCoupled replace Left and Right, for conditions that
+	// combine the fluxes of several components.
+	LeftCoupled, RightCoupled CoupledBoundary
 }
 
 // A Given is a known function with no PDE: only the mesh is solved for.
