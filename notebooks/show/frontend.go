@@ -19,6 +19,9 @@ type Frontend struct {
 	UpdateHTML func(id, html string)
 	// Sync returns once all output so far has been delivered.
 	Sync func()
+	// Markdown adds Markdown, with LaTeX between dollar signs, to the cell's
+	// output. Without it, formulas are sent as HTML, which fewer programs typeset.
+	Markdown func(markdown string)
 }
 
 var (
