@@ -29,6 +29,13 @@ type Frame struct {
 	U [][]float64
 	// Monitor holds the monitor at the nodes, before smoothing.
 	Monitor []float64
+	// Values holds the problem's variables, in the order of Solution.Variables.
+	Values []float64
+	// Elements holds the ends of the elements. It is nil for the paper's method.
+	Elements []float64
+	// Period is the length of a ring, and 0 on an interval. On a ring X spans one
+	// period, starts from X0 at first, and then travels with the mesh.
+	Period float64
 
 	speed    float64   // max |ẋ|
 	settings *Settings // those of the run, or nil in a frame made by hand

@@ -68,6 +68,19 @@ type Settings struct {
 	// MaxSteps limits the time steps. The default is 200,000.
 	MaxSteps int
 
+	// From continues from a frame of another run, of this problem or a changed
+	// one with as many components. The frame replaces T0, the initial data, the
+	// variables' values and the positions of free ends.
+	From *Frame
+	// Breaks are times at which to stop and start afresh, such as those of a
+	// switch or of a pulse too short to be found. Any outside the run are ignored.
+	Breaks []float64
+	// Places are values of x to look at closely, such as that of a source too
+	// thin to be found.
+	Places []float64
+	// MaxStep limits the time step. Zero means no limit of your own.
+	MaxStep float64
+
 	// Times and Levels ask for snapshots: at these times, and when max |u|
 	// first rises to these values.
 	Times, Levels []float64

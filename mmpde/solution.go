@@ -11,6 +11,8 @@ type Solution struct {
 	Warnings []Warning
 	// Names are the names of the components.
 	Names []string
+	// Variables are the names of the unknowns that depend on t alone.
+	Variables []string
 	// Frames are states at evenly spaced step numbers, so they crowd where
 	// the solution changes fastest. The first and last states are among them.
 	Frames []Frame
