@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -171,5 +172,21 @@ func TestEachFigureOfThePaperIsTaggedOnce(t *testing.T) {
 	}
 	for tag, where := range places {
 		t.Errorf("the paper has no %s: %q", tag, where)
+	}
+}
+
+func TestSetUpCellsAgreeAndAreFolded(t *testing.T) {
+	setUp := func(name string) ipynb.Cell {
+		cells := read(t, name).Cells
+		return cells[slices.IndexFunc(cells, ipynb.Cell.IsCode)]
+	}
+	want := setUp(workspace.Index)
+	if !strings.Contains(fmt.Sprint(want["metadata"]), "source_hidden:true") {
+		t.Error("the index's set-up cell is not folded")
+	}
+	for _, name := range course() {
+		if got := setUp(name); got.Source() != want.Source() || !reflect.DeepEqual(got["metadata"], want["metadata"]) {
+			t.Errorf("%s: the set-up cell, or its metadata, is not the index's", name)
+		}
 	}
 }

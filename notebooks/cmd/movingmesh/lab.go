@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strconv"
 
 	"github.com/movingmesh/movingmesh/notebooks/internal/lab"
 	"github.com/movingmesh/movingmesh/notebooks/internal/workspace"
@@ -25,7 +26,12 @@ directory. Ctrl-C stops it.
 func labCommand(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	opts := lab.Options{Stdout: stdout, Stderr: stderr}
 	flags := flag.NewFlagSet("lab", flag.ContinueOnError)
-	flags.IntVar(&opts.Port, "port", 0, "listen on port `N` (default: the first free one from 8888)")
+	flags.Func("port", "listen on port `N` (default: the first free one from 8888)", func(text string) (err error) {
+		if opts.Port, err = strconv.Atoi(text); err != nil { // in decimal, even after a 0
+			return errors.New("want a whole number, such as 8888")
+		}
+		return nil
+	})
 	flags.BoolVar(&opts.NoBrowser, "no-browser", false, "print the address without opening it")
 	flags.SetOutput(io.Discard) // main prints the error.
 	switch err := flags.Parse(args); {

@@ -10,7 +10,8 @@ func TestLabRefusesBadCommandLines(t *testing.T) {
 	for args, want := range map[string]string{
 		"-port 65536":    "-port 65536",
 		"-port -1":       "-port -1",
-		"-port eighty":   "eighty",
+		"-port eighty":   "want a whole number",
+		"-port 070000":   "-port 70000",
 		"-ip 0.0.0.0":    "-ip",
 		"00-index.ipynb": "takes no arguments",
 	} {

@@ -37,7 +37,10 @@ var commands = []command{
 	{"run", "execute notebooks without Jupyter", runCommand},
 	{"lab", "open the notebooks in JupyterLab, installing what is missing", labCommand},
 	{"solve", "solve a named problem", solveCommand},
+	{"version", "print the version and commit", versionCommand},
 }
+
+var helpFlags = []string{"-h", "-help", "--help"}
 
 // A usageError reports a wrong command line.
 type usageError struct{ error }
@@ -61,7 +64,10 @@ func dispatch(ctx context.Context, commands []command, args []string, stdout, st
 		return usageError{errors.New("no command given\n\n" + usage(commands))}
 	}
 	name, args := args[0], args[1:]
-	if slices.Contains([]string{"help", "-h", "-help", "--help"}, name) {
+	if name == "-version" || name == "--version" {
+		name = "version"
+	}
+	if name == "help" || slices.Contains(helpFlags, name) {
 		if len(args) == 0 {
 			_, err := fmt.Fprintln(stdout, usage(commands))
 			return err
@@ -80,7 +86,7 @@ func usage(commands []command) string {
 	var b strings.Builder
 	b.WriteString("Usage: movingmesh COMMAND [ARGUMENT...]\n\n")
 	for _, c := range commands {
-		fmt.Fprintf(&b, "  %-7s%s\n", c.name, c.summary)
+		fmt.Fprintf(&b, "  %-9s%s\n", c.name, c.summary)
 	}
 	b.WriteString("\n\"movingmesh help COMMAND\" gives a command's flags.")
 	return b.String()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -22,6 +23,12 @@ func TestDispatch(t *testing.T) {
 		{"walk", 2, `unknown command "walk"`},
 		{"run -fast", 2, "-fast"},
 		{"run -timeout -1s", 2, "negative"},
+		{"run -timeout 60", 2, "such as 60s"},
+		{"run -timeout soon", 2, "such as 60s"},
+		{"version", 0, "commit"},
+		{"--version", 0, runtime.Version()},
+		{"help version", 0, "Usage: movingmesh version"},
+		{"version 2", 2, "no arguments"},
 		{"run absent.ipynb", 1, "absent.ipynb"},
 		{"fail", 1, "no"},
 	} {

@@ -69,7 +69,13 @@ func (r *notebookRun) parseFlags(args []string, stderr io.Writer) (names []strin
 	flags.SetOutput(io.Discard)
 	flags.StringVar((*string)(&r.out), "out", "out", "write the results to `DIR`")
 	flags.BoolVar(&r.rewrite, "inplace", false, "also store the outputs in each original that runs to its end")
-	flags.DurationVar(&r.timeout, "timeout", 10*time.Minute, "stop a cell that runs longer than this; 0 for no limit")
+	r.timeout = 10 * time.Minute
+	flags.Func("timeout", "stop a cell that runs longer than `D`, such as 90s; 0 for no limit (default 10m)", func(text string) (err error) {
+		if r.timeout, err = time.ParseDuration(text); err != nil {
+			return errors.New("want a time with its unit, such as 60s, 10m or 1h30m")
+		}
+		return nil
+	})
 	for {
 		if err := flags.Parse(args); errors.Is(err, flag.ErrHelp) {
 			_, _ = io.WriteString(stderr, runUsage)

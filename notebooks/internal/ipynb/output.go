@@ -23,6 +23,11 @@ func HTML(html string) Output {
 	return display("text/html", splitLines(html))
 }
 
+// Markdown returns a piece of Markdown.
+func Markdown(markdown string) Output {
+	return display("text/markdown", splitLines(markdown))
+}
+
 // Failure returns the report of a cell that failed.
 func Failure(message string) Output {
 	return Output{"output_type": "error", "ename": "ERROR", "evalue": message, "traceback": strings.Split(message, "\n")}
@@ -45,11 +50,11 @@ func (o Output) Picture() []byte {
 	return data
 }
 
-// Text returns a stream's text, a failure's message, or a display's HTML or
-// plain text.
+// Text returns a stream's text, a failure's message, or a display's HTML,
+// Markdown or plain text.
 func (o Output) Text() string {
 	data := object(o["data"])
-	for _, value := range []any{o["text"], o["evalue"], data["text/html"], data["text/plain"]} {
+	for _, value := range []any{o["text"], o["evalue"], data["text/html"], data["text/markdown"], data["text/plain"]} {
 		if text, ok := joinLines(value); ok {
 			return text
 		}

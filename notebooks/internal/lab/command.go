@@ -40,7 +40,8 @@ type step struct {
 	dir      string
 	env      []string
 	patience time.Duration // how long it may print nothing
-	held     *os.File      // the installation's lock
+	held     *os.File      // the installation's lock, if any
+	quiet    bool          // print no dots
 }
 
 // run runs st and shows its progress. Its error ends with st's last words.
@@ -60,7 +61,7 @@ func (s *session) run(ctx context.Context, st step) error {
 	cmd.Stdout = &callbackWriter{func(p []byte) {
 		watchdog.Reset(st.patience)
 		text.Write(p)
-		if time.Since(lastDot) > dotInterval {
+		if !st.quiet && time.Since(lastDot) > dotInterval {
 			lastDot = time.Now()
 			s.printf(".")
 		}

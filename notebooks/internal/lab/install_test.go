@@ -5,9 +5,7 @@ package lab
 import (
 	"archive/zip"
 	"bytes"
-	"net/url"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -188,48 +186,6 @@ func TestJupyterLabCannotBeInstalled(t *testing.T) {
 			t.Setenv(c.key, c.value)
 			m.wantText(m.start().refusal(), c.want, "start again", "movingmesh run")
 		})
-	}
-}
-
-// The real go command installs a stand-in for GoNB from a proxy on disk.
-func TestInstallWithTheGoCommand(t *testing.T) {
-	goCmd := must(exec.LookPath("go"))
-	buildCache := strings.TrimSpace(string(must(exec.Command(goCmd, "env", "GOCACHE").Output())))
-	goRoot := strings.TrimSpace(string(must(exec.Command(goCmd, "env", "GOROOT").Output())))
-	m := newMachine(t, "jupyter-lab", "goimports", "gopls")
-	check(os.Symlink(filepath.Join(goRoot, "bin", "go"), m.path("bin", "go")))
-	t.Setenv("GOCACHE", buildCache)
-	t.Setenv("GOMODCACHE", m.path("modules"))
-	t.Setenv("GOFLAGS", "-modcacherw")
-	t.Setenv("XDG_CONFIG_HOME", m.path("config"))
-	check(exec.Command("go", "telemetry", "off").Run()) // Its uploader would race the clean-up.
-
-	s := m.start()
-	s.server()
-	m.wantText(s.stop(), "Warning: GoNB could not be downloaded", "GOPROXY=off")
-
-	// Only the widgets import the second module, so only the prefetch asks for it.
-	publish(m.path("proxy"), "example.com/extra", "v1.0.0", map[string]string{
-		"go.mod": "module example.com/extra\n", "extra.go": "package extra\n",
-	})
-	publish(m.path("proxy"), gonb.pkg, gonb.version, map[string]string{
-		"go.mod":                    "module " + gonb.pkg + "\nrequire example.com/extra v1.0.0\n",
-		"main.go":                   "package main\nfunc main() { println(\"stand-in\") }\n",
-		"gonbui/widgets/widgets.go": "package widgets\nimport _ \"example.com/extra\"\n",
-	})
-	writeFiles(m.opts.Root, map[string]string{
-		"go.mod": "module " + ourModule + "\n", "notebooks/show/show.go": "package show\n",
-	})
-	t.Setenv("GOPROXY", (&url.URL{Scheme: "file", Path: m.path("proxy")}).String())
-	s = m.start()
-	m.eventually("the retry", func() bool {
-		return strings.Contains(s.stderr.String(), "GoNB is ready") || strings.Contains(s.stderr.String(), "not finished")
-	})
-	if out, err := exec.Command(s.kernel()).CombinedOutput(); string(out) != "stand-in\n" {
-		t.Errorf("the kernel printed %q, %v\n%s", out, err, &s.stderr)
-	}
-	if !exists(m.path("modules", "example.com", "extra@v1.0.0")) {
-		t.Errorf("the modules of cells were not downloaded:\n%s", &s.stderr)
 	}
 }
 

@@ -47,6 +47,11 @@ func Run(ctx context.Context, opts Options) error {
 }
 
 func (s *session) serve(ctx context.Context) error {
+	if s.noGo == nil {
+		if err := s.wrapGo(); err != nil {
+			return err
+		}
+	}
 	jupyterLab, err := s.jupyterLab(ctx)
 	if err != nil {
 		return err
@@ -67,16 +72,20 @@ func (s *session) serve(ctx context.Context) error {
 	}
 	s.announce(srv)
 
-	// What failed on an earlier start is tried again only now, so that a
-	// missing network never delays a second start.
+	// The libraries, and what failed on an earlier start, are fetched only now,
+	// so that a missing network never delays a second start.
 	ctx, cancel := context.WithCancel(ctx)
-	var retry sync.WaitGroup
-	defer retry.Wait()
+	var background sync.WaitGroup
+	defer background.Wait()
 	defer cancel()
-	retry.Add(1)
+	background.Add(1)
 	go func() {
-		defer retry.Done()
+		defer background.Done()
+		prepared := s.prepareCells(ctx, srv)
 		s.provide(ctx, failedBefore, laterAttempt)
+		if !prepared {
+			s.prepareCells(ctx, srv)
+		}
 	}()
 
 	select {

@@ -147,16 +147,22 @@ func (srv *server) get(ctx context.Context, path, token string, reply any) error
 
 // kernelProgram returns the program of the registered GoNB kernel, or "".
 func (srv *server) kernelProgram(ctx context.Context) (string, error) {
+	argv, err := srv.kernelCommand(ctx)
+	if len(argv) == 0 {
+		return "", err
+	}
+	return argv[0], nil
+}
+
+// kernelCommand returns the command line of the registered GoNB kernel, if any.
+func (srv *server) kernelCommand(ctx context.Context) ([]string, error) {
 	var reply struct {
 		Kernelspecs map[string]struct{ Spec struct{ Argv []string } }
 	}
 	if err := srv.get(ctx, "/api/kernelspecs", srv.token, &reply); err != nil {
-		return "", srv.failure("did not list its kernels: " + err.Error())
+		return nil, srv.failure("did not list its kernels: " + err.Error())
 	}
-	if argv := reply.Kernelspecs[kernelName].Spec.Argv; len(argv) > 0 {
-		return argv[0], nil
-	}
-	return "", nil
+	return reply.Kernelspecs[kernelName].Spec.Argv, nil
 }
 
 // address returns the URL that logs in and opens a notebook.

@@ -65,7 +65,7 @@ func (s *session) printf(format string, args ...any) {
 // environ is the environment of every process that the session starts.
 func (s *session) environ() []string {
 	return append(os.Environ(), s.mark,
-		"PATH="+pathList(os.Getenv("PATH"), s.path("bin")),
+		"PATH="+pathList(filepath.Dir(s.wrappedGo()), os.Getenv("PATH"), s.path("bin")),
 		"JUPYTER_PATH="+pathList(s.path("data"), os.Getenv("JUPYTER_PATH")),
 		"JUPYTER_NO_CONFIG=", // It would hide our configuration too.
 		"JUPYTER_CONFIG_DIR="+s.path("config"),

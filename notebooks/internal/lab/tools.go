@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"time"
 )
@@ -157,11 +158,21 @@ func noteOutcome(name string, outcome error) error {
 }
 
 func (s *session) warnWithout(t tool, err error) {
-	s.printf("Warning: %s could not be downloaded and built: %v\n%s\n"+
-		"Check the network and `go env GOPROXY`, then start again.\n", t.title, err, t.without)
+	s.printf("Warning: %s could not be downloaded and built: %v\n%s\n%s\n", t.title, err, t.without, remedy(err))
 	if t.essential {
 		s.printf("Meanwhile, %s\n", withoutJupyter)
 	}
+}
+
+var goTooOld = regexp.MustCompile(`requires go >= ([\w.]+) \(running go ([\w.]+)`)
+
+// remedy says what to do about a failure of the go command.
+func remedy(err error) string {
+	if m := goTooOld.FindStringSubmatch(err.Error()); m != nil {
+		return "It needs Go " + m[1] + " or later, and this is Go " + m[2] +
+			". Install a newer Go (https://go.dev/dl), or set GOTOOLCHAIN=auto to have one fetched, then start again."
+	}
+	return "Check the network and `go env GOPROXY`, then start again."
 }
 
 func (s *session) installTool(ctx context.Context, t tool, patience time.Duration) error {
@@ -172,11 +183,6 @@ func (s *session) installTool(ctx context.Context, t tool, patience time.Duratio
 			dir:  dir, patience: patience, held: held,
 			env: []string{"GOBIN=" + dir, "CGO_ENABLED=0", "GOWORK=off"},
 		}
-		err := s.progress("Installing "+t.title+" "+t.version+" in "+dir, func() error { return s.run(ctx, st) })
-		if err == nil && t == gonb {
-			s.prefetch(ctx, st)
-			err = ctx.Err()
-		}
-		return err
+		return s.progress("Installing "+t.title+" "+t.version+" in "+dir, func() error { return s.run(ctx, st) })
 	})
 }

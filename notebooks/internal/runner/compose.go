@@ -1,13 +1,11 @@
 package runner
 
 import (
-	"bytes"
 	"context"
 	_ "embed"
 	"errors"
 	"fmt"
 	"go/ast"
-	"go/parser"
 	"go/printer"
 	"go/token"
 	"os"
@@ -16,13 +14,15 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/tools/imports"
-
 	"github.com/movingmesh/movingmesh/notebooks/internal/gotool"
 )
 
 // initPrefix marks the functions that GoNB calls before every cell's body.
 const initPrefix = "init_"
+
+// setUpInit is the one of them by which the set-up cell connects show. The
+// driver does so at the same point.
+const setUpInit = initPrefix + "show"
 
 // driver is compiled together with the cells.
 //
@@ -35,10 +35,15 @@ func build(ctx context.Context, cells []*cell, module, dir string) (string, erro
 		return "", err
 	}
 	driverFile, cellsFile := filepath.Join(dir, "a.go"), filepath.Join(dir, "b.go") // initialised in this order
-	source, err := compose(cells, cellsFile)
+	code, err := compose(cells)
 	if err != nil {
 		return "", err
 	}
+	header, err := importHeader(ctx, cells, code, cellsFile, module)
+	if err != nil {
+		return "", err
+	}
+	source := []byte(header + code)
 	if err := errors.Join(os.WriteFile(driverFile, driver, 0o600), os.WriteFile(cellsFile, source, 0o600)); err != nil {
 		return "", err
 	}
@@ -51,26 +56,20 @@ func build(ctx context.Context, cells []*cell, module, dir string) (string, erro
 	return program, nil
 }
 
-// compose returns the cells as one Go file, to be saved as filename.
-//
-// Go initialises variables in the order of their declaration. Each cell's
-// declarations are followed by a variable whose initialiser, in the process
-// started for that cell, runs the body and exits. So a cell sees every variable
-// up to its own freshly initialised, and later ones cost it nothing.
-func compose(cells []*cell, filename string) ([]byte, error) {
-	var code bytes.Buffer
-	var inits []string
-	config := printer.Config{Mode: printer.SourcePos | printer.RawFormat}
+// compose returns the cells' declarations, and a main function that runs the
+// cell for which the process was started.
+func compose(cells []*cell) (string, error) {
+	var decls []ast.Decl
+	for _, spec := range variables(cells...) {
+		decls = append(decls, &ast.GenDecl{Tok: token.VAR, TokPos: spec.Pos(), Specs: []ast.Spec{spec}})
+	}
+	var main strings.Builder
+	inits := []string{setUpInit}
 	for _, c := range cells {
-		markExits(c.file)
 		for _, decl := range c.file.Decls {
-			if d, ok := decl.(*ast.GenDecl); ok && d.Tok == token.IMPORT {
-				continue
+			if d, ok := decl.(*ast.GenDecl); !ok || d.Tok != token.IMPORT && d.Tok != token.VAR {
+				decls = append(decls, decl)
 			}
-			if err := config.Fprint(&code, c.fset, decl); err != nil {
-				return nil, err
-			}
-			code.WriteString("\n")
 		}
 		for _, f := range c.functions() {
 			if f.Recv == nil && strings.HasPrefix(f.Name.Name, initPrefix) {
@@ -78,13 +77,21 @@ func compose(cells []*cell, filename string) ([]byte, error) {
 			}
 		}
 		calls := slices.Sorted(slices.Values(inits))
+		calls[slices.Index(calls, setUpInit)] = "_connect"
 		if c.hasBody() {
 			calls = append(calls, c.bodyName())
 		}
-		fmt.Fprintf(&code, "//line runner:1\nvar _ = _runIfChosen(%d, %s)\n", c.number, strings.Join(calls, ", "))
+		fmt.Fprintf(&main, "_runIfChosen(%d, %s)\n", c.number, strings.Join(calls, ", "))
 	}
-	header, err := importHeader(cells, code.String(), filename)
-	return append([]byte(header), code.Bytes()...), err
+	var code strings.Builder
+	config := printer.Config{Mode: printer.SourcePos | printer.RawFormat}
+	for _, decl := range decls {
+		if err := config.Fprint(&code, cells[0].fset, decl); err != nil {
+			return "", err
+		}
+		code.WriteString("\n")
+	}
+	return code.String() + "//line runner:1\nfunc main() {\n" + main.String() + "}\n", nil
 }
 
 // markExits wraps os.Exit and log.Fatal, which leave no stack trace, in a call
@@ -104,45 +111,6 @@ func markExits(file *ast.File) {
 
 var exits = map[string]bool{"os.Exit": true, "log.Fatal": true, "log.Fatalf": true, "log.Fatalln": true}
 
-// importHeader returns the package clause and the imports for code: those of
-// the cells, less the unused and plus the missing, as goimports decides.
-func importHeader(cells []*cell, code, filename string) (string, error) {
-	const clause = "package main\n"
-	origin := map[string]string{} // for each import, a directive for the line that asked for it
-	draft := clause
-	for _, c := range cells {
-		for _, spec := range c.file.Imports {
-			if line := importLine(spec); origin[line] == "" {
-				origin[line] = fmt.Sprintf("//line cell-%d:%d\n", c.number, c.fset.Position(spec.Pos()).Line)
-				draft += line
-			}
-		}
-	}
-	// Line directives would confuse the formatter, whose output is not kept anyway.
-	mended, err := imports.Process(filename, []byte(draft+lineDirective.ReplaceAllString(code, "")), nil)
-	if err != nil {
-		return "", fmt.Errorf("mending the imports: %w", err)
-	}
-	file, err := parser.ParseFile(token.NewFileSet(), "", mended, parser.ImportsOnly)
-	if err != nil {
-		return "", fmt.Errorf("mending the imports: %w", err)
-	}
-	header := clause
-	for _, spec := range file.Imports {
-		header += origin[importLine(spec)] + importLine(spec) + "//line runner:1\n"
-	}
-	return header, nil
-}
-
-var lineDirective = regexp.MustCompile(`(?m)^//line .*\n`)
-
-func importLine(spec *ast.ImportSpec) string {
-	if spec.Name != nil {
-		return "import " + spec.Name.Name + " " + spec.Path.Value + "\n"
-	}
-	return "import " + spec.Path.Value + "\n"
-}
-
 // compileError returns the first of the compiler's complaints that is about a
 // cell, followed by the rest. If there is none, it returns err.
 func compileError(err error) error {
@@ -152,8 +120,13 @@ func compileError(err error) error {
 		return err
 	}
 	rest := strings.TrimPrefix(text[at[1]:], ": ")
+	if first, _, _ := strings.Cut(rest, "\n"); needsGoNB.MatchString(first) {
+		rest = `only GoNB has gonbui and its packages: tag this cell, and those that use them, "gonb-only" to have them skipped`
+	}
 	return errorAt(text, errors.New(cellPosition.ReplaceAllString(rest, "cell $1, line $2")))
 }
 
 // compilerPosition matches a cell position with the directory that precedes it.
 var compilerPosition = regexp.MustCompile(`(?m)^\S.*[/\\](cell-\d+:\d+)`)
+
+var needsGoNB = regexp.MustCompile(`package github\.com/janpfeifer/gonb\b|^undefined: gonbui$`)

@@ -25,16 +25,15 @@ var (
 	_chosen = _os.Getenv("MOVINGMESH_CELL")
 	_marker = _os.Getenv("MOVINGMESH_MARKER")
 	_stdout = _os.Stdout
-	_       = _connect()
 )
 
-func _connect() bool {
+func _connect() {
 	_show.Use(_show.Frontend{
 		PNG:        func(png []byte) { _send(_message{Kind: "png", Data: png}) },
 		HTML:       func(html string) { _send(_message{Kind: "html", Data: []byte(html)}) },
 		UpdateHTML: func(id, html string) { _send(_message{Kind: "html", ID: id, Data: []byte(html)}) },
+		Markdown:   func(markdown string) { _send(_message{Kind: "markdown", Data: []byte(markdown)}) },
 	})
-	return true
 }
 
 // _send shares standard output with what the cell prints, to keep their order.
@@ -43,16 +42,14 @@ func _send(m _message) {
 	_show.Must(_fmt.Fprintf(_stdout, "%s%s\n", _marker, _show.Must(_json.Marshal(m))))
 }
 
-// _runIfChosen ends the process with the given calls, if it was started for this cell.
-func _runIfChosen(cell int, calls ...func()) bool {
+// _runIfChosen makes the calls, if the process was started for this cell.
+func _runIfChosen(cell int, calls ...func()) {
 	if _strconv.Itoa(cell) == _chosen {
 		_flag.Parse()
 		for _, call := range calls {
 			call()
 		}
-		_os.Exit(0)
 	}
-	return false
 }
 
 // _markExit reports the line of its caller, which is about to call exit.
@@ -61,5 +58,3 @@ func _markExit[F any](exit F) F {
 	_send(_message{Kind: "exit", Data: _fmt.Appendf(nil, "%s:%d", file, line)})
 	return exit
 }
-
-func main() {}

@@ -22,7 +22,7 @@ const maxOutput = 64 << 20
 // A message is a line of JSON that the driver writes, after a marker, among the
 // cell's standard output.
 type message struct {
-	Kind string // "png", "html", or "exit" with a position as its data
+	Kind string // "png", "html", "markdown", or "exit" with a position as its data
 	ID   string // if not empty, replaces the output that has the same ID
 	Data []byte
 }
@@ -76,6 +76,8 @@ func decodeOutputs(stdout []byte, marker string) (outputs []ipynb.Output, exitPo
 			exitPosition = string(m.Data)
 		case m.Kind == "png":
 			outputs = append(outputs, ipynb.PNG(m.Data))
+		case m.Kind == "markdown":
+			outputs = append(outputs, ipynb.Markdown(string(m.Data)))
 		case seen && m.ID != "":
 			outputs[place] = ipynb.HTML(string(m.Data))
 		default:

@@ -98,6 +98,7 @@ func (c *cell) parse(source string) error {
 	} else if err != nil {
 		return err
 	}
+	markExits(c.file)
 	for _, f := range c.functions() {
 		switch {
 		case f.Recv != nil:

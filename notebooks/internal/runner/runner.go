@@ -3,12 +3,14 @@
 // As under GoNB, each cell is a new process that sees the declarations of the
 // cells up to it. GoNB links a program for every cell; the runner links one for
 // the notebook and starts it once for each cell, which is many times faster.
+// It links again only at a cell whose package variables take work to compute.
 // The price is that a notebook must keep to a plain subset: declarations, "%%",
 // and no name declared twice. Cells that need more are tagged "gonb-only" or
 // "skip-execution", and are left as they are.
 //
 // A notebook passes through parse.go (cells into declarations and bodies),
-// subset.go (the rules), compose.go (one Go file) and execute.go.
+// subset.go (the rules), compose.go (one Go file, with variables.go and
+// imports.go) and execute.go.
 package runner
 
 import (
@@ -77,11 +79,15 @@ func Run(ctx context.Context, nb *ipynb.Notebook, opt Options) error {
 	if err != nil || len(cells) == 0 {
 		return recordBuildFailure(nb, err)
 	}
-	program, err := build(ctx, cells, opt.Module, scratch)
-	if err != nil {
-		return recordBuildFailure(nb, err)
-	}
+	var program string
+	built := 0 // the number of cells in it
 	for i, c := range cells {
+		if i == built {
+			built += sharing(cells[i:])
+			if program, err = build(ctx, cells[:built], opt.Module, scratch); err != nil {
+				return recordBuildFailure(nb, err)
+			}
+		}
 		outputs, err := execute(ctx, program, c.number, opt)
 		if err != nil {
 			outputs = append(outputs, ipynb.Failure(err.Error()))

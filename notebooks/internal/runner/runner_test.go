@@ -16,6 +16,14 @@ import (
 
 const importShow = `import "github.com/movingmesh/movingmesh/notebooks/show"`
 
+func TestMain(m *testing.M) {
+	// Whatever GOFLAGS says, a missing import is not to be looked for.
+	if err := os.Setenv("GOPROXY", "off"); err != nil {
+		panic(err)
+	}
+	os.Exit(m.Run())
+}
+
 // notebook makes a code cell of each source. One that starts "TAG|" gets the tag.
 func notebook(sources ...string) *ipynb.Notebook {
 	cells := []any{}
@@ -89,6 +97,35 @@ func TestCellsBehaveAsUnderGoNB(t *testing.T) {
 	}
 }
 
+// GoNB sorts variables by name, across cells, and connects show only after them.
+func TestVariablesAreInitialisedAsUnderGoNB(t *testing.T) {
+	t.Parallel()
+	nb := notebook(
+		importShow+"\nvar n int\nfunc next() int { n++; return n }\nvar z, y = next(), next()\n%%\nfmt.Print(y, z)",
+		"var b = next(); var a = next()\n%%\nfmt.Print(a, b, y, z)",
+		"var shown = func() bool { show.NewView().HTML(`early`); return true }()",
+	)
+	if err := Run(t.Context(), nb, Options{Module: "."}); err != nil {
+		t.Fatal(err)
+	}
+	for i, want := range []string{"1 2", "1 2 3 4", "early\n"} { // The last is printed for want of a front end.
+		if got := shown(nb.Cells[i]); got != want {
+			t.Errorf("cell %d shows %q, want %q", i+1, got, want)
+		}
+	}
+}
+
+func TestMissingImportsDoNotDependOnTheDirectory(t *testing.T) {
+	module := show.Must(filepath.Abs("."))
+	for _, dir := range []string{module, t.TempDir()} {
+		t.Chdir(dir)
+		nb := notebook("%%\nshow.Plot(plot.New())\nfmt.Print(floats.Sum([]float64{1, 2}), mmpde.MMPDE6)")
+		if err := Run(t.Context(), nb, Options{Module: module}); err != nil || shown(nb.Cells[0]) != "PNG|3 MMPDE6" {
+			t.Errorf("in %s: got %q, %v", dir, shown(nb.Cells[0]), err)
+		}
+	}
+}
+
 func TestFailuresNameCellAndLine(t *testing.T) {
 	t.Parallel()
 	cases := []struct {
@@ -106,7 +143,6 @@ func TestFailuresNameCellAndLine(t *testing.T) {
 		{"%%\ngo func() {\n\tpanic(`aside`)\n}()\ntime.Sleep(time.Hour)", 3, "aside"},
 		{"%%\nfor { os.Stdout.Write(make([]byte, 1<<20)) }", 0, "more than 64 MB"},
 		{"%%\ntime.Sleep(time.Hour)", 0, "time limit"},
-		{"\nvar broken = at(1)", 2, "out of range"},
 	}
 	sources := []string{importShow + "\nfunc at(i int) int {\n\treturn []int{}[i]\n}"}
 	for _, c := range cases {
@@ -142,11 +178,14 @@ func TestNotebooksThatDoNotBuild(t *testing.T) {
 		{[]string{"%%\nfmt.Println(later())", "func later() int { return 1 }"}, 1, 2, "later is used before cell 2"},
 		{[]string{"type T int\n%%\nfmt.Print(T(1))", "func (*T) String() string { return `` }"}, 2, 1, "with its type T"},
 		{[]string{`import "math/rand/v2"`, `import "crypto/rand"`}, 2, 1, "rand already names"},
+		{[]string{"\nimport \"github.com/janpfeifer/gonb/gonbui/dom\"", "%%\ndom.Remove(``)"}, 1, 2, `"gonb-only"`},
+		{[]string{"%%\ngonbui.Sync()"}, 1, 2, `"gonb-only"`},
+		{[]string{"func at(i int) int { return []int{}[i] }", "\nvar broken = at(1)"}, 2, 2, "out of range"},
 		{[]string{`import ""`}, 1, 1, "import path"},
 	} {
 		nb := notebook(c.sources...)
 		wantCellError(t, Run(t.Context(), nb, Options{Module: "."}), c.cell, c.line, c.want)
-		if o := nb.Cells[c.cell-1].Outputs(); len(o) != 1 || !o[0].IsFailure() {
+		if o := nb.Cells[c.cell-1].Outputs(); len(o) == 0 || !o[len(o)-1].IsFailure() {
 			t.Errorf("%q: the cell holds %v, not the failure", c.sources, o)
 		}
 	}

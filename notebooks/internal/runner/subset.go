@@ -75,12 +75,7 @@ func checkImports(cells []*cell) error {
 			if importPath == "" {
 				return c.errorf(spec.Pos(), "the import path is empty")
 			}
-			name := path.Base(importPath)
-			if spec.Name != nil {
-				name = spec.Name.Name
-			} else if _, err := strconv.Atoi(name[1:]); err == nil && name[0] == 'v' {
-				name = path.Base(path.Dir(importPath))
-			}
+			name := importName(spec)
 			if first, ok := paths[name]; ok && first != importPath && name != "_" && name != "." {
 				return c.errorf(spec.Pos(), "%s already names the package %q: import this one under another name", name, first)
 			}
@@ -88,6 +83,19 @@ func checkImports(cells []*cell) error {
 		}
 	}
 	return nil
+}
+
+// importName returns the name that an import conventionally has.
+func importName(spec *ast.ImportSpec) string {
+	if spec.Name != nil {
+		return spec.Name.Name
+	}
+	importPath, _ := strconv.Unquote(spec.Path.Value)
+	name := path.Base(importPath)
+	if _, err := strconv.Atoi(name[1:]); err == nil && name[0] == 'v' {
+		return path.Base(path.Dir(importPath))
+	}
+	return name
 }
 
 // checkMethods refuses a method that is added to a type after a cell could have

@@ -24,7 +24,7 @@ func updateCopy(ctx context.Context, dir string, log io.Writer) error {
 	}
 	source, err := librarySource(ctx)
 	if err != nil {
-		if ctx.Err() == nil && isLibrary(filepath.Join(dir, libraryDir)) && exists(filepath.Join(dir, manifestName)) {
+		if ctx.Err() == nil && isCopy(dir) {
 			return nil // the notebooks stay as they are too, to match the library that they have
 		}
 		return err

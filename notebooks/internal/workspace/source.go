@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"runtime/debug"
 	"strings"
 
 	"github.com/movingmesh/movingmesh/notebooks/internal/gotool"
@@ -17,15 +16,11 @@ import (
 // from: the clone or module cache where the compiler found it, or else a
 // download of the same version.
 func librarySource(ctx context.Context) (string, error) {
-	if _, file, _, ok := runtime.Caller(0); ok && filepath.IsAbs(file) {
-		for dir := range upFrom(filepath.Dir(file)) {
-			if isLibrary(dir) {
-				return dir, nil
-			}
-		}
+	if dir := builtFrom(); dir != "" {
+		return dir, nil
 	}
 	reason := "it is no longer where the program was built"
-	if version := builtVersion(); version != "" {
+	if version, _ := stamped(buildInfo()); version != "" && !strings.HasSuffix(version, "+dirty") {
 		dir, err := download(ctx, version)
 		if err == nil || ctx.Err() != nil {
 			return dir, err
@@ -36,15 +31,14 @@ func librarySource(ctx context.Context) (string, error) {
 		"Clone the repository and run this command inside it, or install the command again and run it once before removing the source", reason)
 }
 
-// builtVersion returns the library's version in this program, or "" if it has none.
-func builtVersion() string {
-	info, ok := debug.ReadBuildInfo()
-	if !ok {
-		return ""
-	}
-	for _, m := range append(info.Deps, &info.Main) {
-		if m.Path == modulePath && m.Replace == nil && strings.HasPrefix(m.Version, "v") && !strings.HasSuffix(m.Version, "+dirty") {
-			return m.Version
+// builtFrom returns the directory where the compiler found the library, or "" if
+// it is no longer there. Tests replace it.
+var builtFrom = func() string {
+	if _, file, _, ok := runtime.Caller(0); ok && filepath.IsAbs(file) {
+		for dir := range upFrom(filepath.Dir(file)) {
+			if isLibrary(dir) {
+				return dir
+			}
 		}
 	}
 	return ""

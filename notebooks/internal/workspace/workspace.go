@@ -54,20 +54,35 @@ func Notebooks(ctx context.Context, dir string, log io.Writer) (string, error) {
 
 // Module returns a directory in which the go command can build cells that import
 // the library. It is the first module around one of dirs that is the library or
-// requires it, and failing that the source that this program was built from.
+// requires it, and failing that the source that this program was built from. If
+// that has gone, a copy of the notebooks in or above one of dirs will do.
 func Module(ctx context.Context, dirs ...string) (string, error) {
+	var around []string
 	for _, dir := range dirs {
 		dir, err := filepath.Abs(dir)
 		if err != nil {
 			return "", err
 		}
-		for d := range upFrom(dir) {
-			if isLibrary(d) || requiresLibrary(d) {
-				return d, nil
+		around = slices.AppendSeq(around, upFrom(dir))
+	}
+	for _, d := range around {
+		if isLibrary(d) || requiresLibrary(d) {
+			return d, nil
+		}
+	}
+	if builtFrom() == "" {
+		for _, d := range around {
+			if dir := filepath.Join(d, copyName); isCopy(dir) {
+				return dir, nil
 			}
 		}
 	}
 	return librarySource(ctx)
+}
+
+// isCopy reports whether dir is a copy of the notebooks that has its library.
+func isCopy(dir string) bool {
+	return exists(filepath.Join(dir, manifestName)) && isLibrary(filepath.Join(dir, libraryDir))
 }
 
 // upFrom yields the absolute path dir and each directory above it.

@@ -4,6 +4,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -78,6 +79,47 @@ func TestInstallKeepsTheUsersWork(t *testing.T) {
 	} {
 		if got, _ := os.ReadFile(filepath.Join(dir, name)); string(got) != want {
 			t.Errorf("%s holds %q, want %q", name, got, want)
+		}
+	}
+}
+
+func TestCopyServesWhenTheSourceIsGone(t *testing.T) {
+	t.Setenv("GOPROXY", "off")
+	home := t.TempDir()
+	want, err := Notebooks(t.Context(), home, io.Discard)
+	if err != nil {
+		t.Fatal(err)
+	}
+	usual := builtFrom
+	t.Cleanup(func() { builtFrom = usual })
+	builtFrom = func() string { return "" }
+	for _, dirs := range [][]string{{home}, {filepath.Join(home, "week 2")}, {t.TempDir(), home}} {
+		if got, err := Module(t.Context(), dirs...); err != nil || got != want {
+			t.Errorf("from %q: got %q, %v; want %q", dirs, got, err, want)
+		}
+	}
+	if _, err := Module(t.Context(), t.TempDir()); err == nil {
+		t.Error("a module was found where there is none")
+	}
+}
+
+func TestStampedVersion(t *testing.T) {
+	const pseudo = "v0.0.0-20260101000000-0123456789ab"
+	library := func(version string) debug.Module { return debug.Module{Path: modulePath, Version: version} }
+	vcs := []debug.BuildSetting{{Key: "vcs.revision", Value: "fedcba9876543210"}, {Key: "vcs.modified", Value: "true"}}
+	required := library(pseudo)
+	for _, c := range []struct {
+		info            debug.BuildInfo
+		version, commit string
+	}{
+		{debug.BuildInfo{Main: library("(devel)")}, "", ""},
+		{debug.BuildInfo{Main: library("v1.2.0")}, "v1.2.0", ""},
+		{debug.BuildInfo{Main: library(pseudo)}, pseudo, "0123456789ab"},
+		{debug.BuildInfo{Main: library("v1.2.0+dirty"), Settings: vcs}, "v1.2.0+dirty", "fedcba987654+changes"},
+		{debug.BuildInfo{Main: debug.Module{Path: "mine"}, Deps: []*debug.Module{&required}, Settings: vcs}, pseudo, "0123456789ab"},
+	} {
+		if version, commit := stamped(&c.info); version != c.version || commit != c.commit {
+			t.Errorf("%v: got %q and %q, want %q and %q", c.info.Main, version, commit, c.version, c.commit)
 		}
 	}
 }
