@@ -1,6 +1,7 @@
 version: "2"
 run:
   tests: true
+  build-tags: [released]
 linters:
   default: standard
 issues:
