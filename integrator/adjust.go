@@ -25,13 +25,17 @@ func (s *Stepper) Restart(y, yp []float64) error {
 // SetEnd moves T1, which may already have been reached. It must not lie behind
 // the current time.
 func (s *Stepper) SetEnd(t1 float64) {
-	if math.IsNaN(t1) || (t1-s.t)*s.direction < 0 {
-		s.fail(invalid("SetEnd(%g) does not lie ahead of the current time, %g", t1, s.t))
+	if math.IsNaN(t1) || (t1-s.T())*s.direction < 0 {
+		s.fail(invalid("SetEnd(%g) does not lie ahead of the current time, %g", t1, s.T()))
 		return
 	}
-	s.end = t1
-	if t1 != s.t {
-		s.direction = math.Copysign(1, t1-s.t)
+	c := &s.sys.clock
+	if t1 == s.T() || s.t == s.end || (t1-c.origin-s.t)*s.direction <= 0 {
+		s.countInLabels() // the two clocks must agree on whether any time is left
+	}
+	c.end, s.end = t1, t1-c.origin
+	if s.end != s.t {
+		s.direction = math.Copysign(1, s.end-s.t)
 	}
 }
 
@@ -39,14 +43,19 @@ func (s *Stepper) SetEnd(t1 float64) {
 // functions see the new labels. Calling ShiftTime(-T()) after each step lets
 // steps become as small as 1e-300, where they would be lost in the rounding of t.
 func (s *Stepper) ShiftTime(dt float64) {
-	if !finite(s.t + dt) {
+	if !finite(s.T() + dt) {
 		s.fail(invalid("ShiftTime(%g) does not give a finite time", dt))
 		return
 	}
-	s.t += dt
-	s.end += dt
-	s.previous += dt
-	s.newest += dt
+	c := &s.sys.clock
+	if c.origin == 0 {
+		s.moveTimes(dt)
+	} else { // in one move, which keeps the digits of a short step
+		now := s.T() + dt
+		s.moveTimes(now - s.t)
+		s.t, s.end, c.origin = now, c.end+dt, 0
+	}
+	c.start, c.end = c.start+dt, s.end
 }
 
 // ShiftState adds delta to y, now and throughout the past, without a restart.

@@ -54,6 +54,9 @@ func (s *system) differences(m *lu.Matrix, t float64, at state, r []float64, cy,
 			for j := group; j < m.N; j += width {
 				s.increment[j] = -s.increment[j]
 			}
+			if cy != 0 {
+				s.turnFromZero(s.increment, at.y)
+			}
 			err = s.moveGroup(group, width, t, at, cy, cyp)
 		}
 		if err != nil {
@@ -80,7 +83,7 @@ func (s *system) moveGroup(group, width int, t float64, at state, cy, cyp float6
 		s.moved.yp[j] += cyp * s.increment[j]
 	}
 	s.stats.JacobianResiduals++
-	err := s.Residual(exposed(s.movedResidual), t, exposed(s.moved.y), exposed(s.moved.yp))
+	err := s.Residual(exposed(s.movedResidual), s.clock.label(t), exposed(s.moved.y), exposed(s.moved.yp))
 	for j := group; j < len(at.y); j += width {
 		s.moved.y[j], s.moved.yp[j] = at.y[j], at.yp[j]
 	}

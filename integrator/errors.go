@@ -21,8 +21,8 @@ var (
 	// ErrMaxSteps means that Settings.MaxSteps steps did not reach T1.
 	ErrMaxSteps = errors.New("too many steps")
 	// ErrStepTooSmall means that a step was rejected and no shorter one is
-	// left: the next would be lost in the rounding of t, or the step has
-	// already been cut by some seventy decades in a row.
+	// left: the next would be lost in the rounding of the time since the
+	// start, or the step has already been cut by some seventy decades in a row.
 	ErrStepTooSmall = errors.New("step size too small")
 	// ErrSingular means that dF/dy + cj dF/dy' could not be factored.
 	ErrSingular = errors.New("the Jacobian is singular or not finite (is an unknown missing from the equations, or an equation redundant?)")
@@ -37,6 +37,9 @@ var (
 	errNegative = errors.New("the equations drive a NonNegative component below zero")
 	errResidual = fmt.Errorf("the residual or the solution is %w", ErrNotFinite)
 )
+
+// errNoStepLeft ends the attempts at a step. Users see ErrStepTooSmall.
+var errNoStepLeft = errors.New("no shorter step is left")
 
 // Error is the type of every error that this package returns.
 type Error struct {

@@ -61,6 +61,7 @@ func (s *Stepper) Crossings() []Crossing { return s.events.found }
 func (s *Stepper) Stopped() bool { return s.events.stopped }
 
 func (s *Stepper) eventValue(i int, t float64, at state) (float64, error) {
+	t = s.sys.clock.label(t)
 	g := s.sys.Events[i].Func(t, exposed(at.y), exposed(at.yp))
 	if math.IsNaN(g) {
 		return 0, fmt.Errorf("the value of Events[%d] at t = %g is %w", i, t, ErrNotFinite)
@@ -96,6 +97,7 @@ func (s *Stepper) findEvents() error {
 	if len(w.values) == 0 {
 		return nil
 	}
+	defer s.labelCrossings()
 	from := s.previous
 	for part := eventSamples - 1; part >= 0 && !w.stopped; part-- {
 		to := s.t - s.h*float64(part)/eventSamples
@@ -109,6 +111,12 @@ func (s *Stepper) findEvents() error {
 		return s.stopAtEvent()
 	}
 	return nil
+}
+
+func (s *Stepper) labelCrossings() {
+	for i, c := range s.events.found {
+		s.events.found[i].T = s.sys.clock.label(c.T)
+	}
 }
 
 // searchPart records the crossings after from, up to and including to.

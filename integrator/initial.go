@@ -3,6 +3,7 @@ package integrator
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -56,6 +57,7 @@ type initializer struct {
 	at, trial   state
 	step, check state // updates, from at and from trial
 	r           []float64
+	lifted      bool // the last point evaluated had to be made non-negative
 }
 
 // makeConsistent alters at until F(t, y, y') = 0. It moves y only in directions
@@ -96,8 +98,11 @@ func makeConsistent(sys *system, t, end float64, at state) error {
 	return nil
 }
 
-// evaluate sets in.r to the residual, which must be finite.
+// evaluate lifts NonNegative components to zero, and sets in.r to the residual,
+// which must be finite.
 func (in *initializer) evaluate(t float64, at state) error {
+	in.lifted = slices.ContainsFunc(in.NonNegative, func(i int) bool { return at.y[i] < 0 })
+	clipNegatives(at.y, in.NonNegative)
 	if err := in.residual(in.r, t, at); err != nil {
 		return err
 	}
@@ -168,7 +173,9 @@ func (in *initializer) descend() (done bool, err error) {
 			return true, nil // only rounding noise is left
 		}
 	}
-	if err == nil {
+	if err == nil && in.lifted {
+		err = errNegative
+	} else if err == nil {
 		err = errDiverged
 	}
 	return false, err
@@ -191,19 +198,33 @@ func (in *initializer) findHiddenSlopes(end float64) error {
 	if !finite(dt) {
 		dt = sqrtEps
 	}
-	dt = max(dt, 1e3*eps*math.Abs(in.t), tinyStep)
-	if dt > math.Abs(end-in.t)/2 {
+	dt = max(dt, tinyStep)
+	tick := max(dt, 1e3*eps*math.Abs(in.t))
+	later := in.t + math.Copysign(tick, end-in.t)
+	while := later - in.t
+	if tick > 1e3*dt {
+		// y changes faster than t can resolve, so each takes its own difference.
+		dt, while = math.Copysign(dt, end-in.t), 0
+		if err := in.correctSlopes(in.t, dt, dt); err != nil {
+			return err
+		}
+	}
+	if tick > math.Abs(end-in.t)/2 {
 		return nil
 	}
-	later := in.t + math.Copysign(dt, end-in.t)
-	dt = later - in.t
+	return in.correctSlopes(later, while, later-in.t)
+}
+
+// correctSlopes makes up for the change in F over a time dt, in which the clock
+// goes to later and y follows its slope for the given while.
+func (in *initializer) correctSlopes(later, while, dt float64) error {
 	if err := in.evaluate(in.t, in.at); err != nil {
 		return err
 	}
 	before := in.check.y
 	copy(before, in.r)
 	in.trial.set(in.at)
-	floats.AddScaled(in.trial.y, dt, in.at.yp)
+	floats.AddScaled(in.trial.y, while, in.at.yp)
 	if err := in.evaluate(later, in.trial); err != nil {
 		return err
 	}

@@ -52,6 +52,8 @@ type newton struct {
 // solve corrects the prediction in trial, and returns the norm of the
 // correction. A failure is worth a retry if the factors were old.
 func (n *newton) solve(t, cj float64, trial state) (norm float64, worthRetry bool, err error) {
+	clear(n.correction)
+	n.liftNegatives(trial, cj, 1)
 	if err := n.residual(n.update, t, trial); err != nil {
 		return 0, false, err
 	}
@@ -123,9 +125,13 @@ func (n *newton) iterate(t, cj float64, trial state) (float64, error) {
 		n.solver.Solve(padded(n.update))
 		sumUpdate, sumCorrection := vec.Correct(padded(trial.y), padded(trial.yp), padded(n.correction),
 			padded(n.update), padded(n.tol.weights), -scaling, cj)
-		size := n.tol.rms(sumUpdate)
+		size, norm := n.tol.rms(sumUpdate), n.tol.rms(sumCorrection)
 		if !finite(size) {
 			return 0, errResidual
+		}
+		deficit := n.liftNegatives(trial, cj, scaling)
+		if deficit > 0 {
+			size, norm = scaling*n.tol.norm(n.update), n.tol.norm(n.correction)
 		}
 		rate := 1.0
 		if count == 1 {
@@ -147,8 +153,11 @@ func (n *newton) iterate(t, cj float64, trial state) (float64, error) {
 			done = true
 		}
 		if done {
+			if deficit > maxDeficit {
+				return 0, errNegative
+			}
 			n.account(count)
-			return n.tol.rms(sumCorrection), nil
+			return norm, nil
 		}
 		if stalled {
 			return 0, errDiverged
@@ -158,6 +167,22 @@ func (n *newton) iterate(t, cj float64, trial state) (float64, error) {
 			return 0, err
 		}
 	}
+}
+
+// liftNegatives moves the trial point's NonNegative components up to zero, and
+// takes that out of the update, which was applied with the given scaling. It
+// returns the longest move, in tolerances.
+func (n *newton) liftNegatives(trial state, cj, scaling float64) (deficit float64) {
+	for _, i := range n.NonNegative {
+		if d := -trial.y[i]; d > 0 {
+			trial.y[i] = 0
+			trial.yp[i] += cj * d
+			n.correction[i] += d
+			n.update[i] -= d / scaling
+			deficit = max(deficit, d*n.tol.weights[i])
+		}
+	}
+	return deficit
 }
 
 // closeEnough reports whether the updates that would follow one of this size,
@@ -175,6 +200,7 @@ func (n *newton) checkResponse(t, cj float64, at state, size float64) error {
 	}
 	length := 100 * max(size, n.tol.rounding)
 	move := floats.ScaleTo(n.increment, -length/size, n.update)
+	n.turnFromZero(move, at.y)
 	floats.AddScaledTo(n.moved.y, at.y, 1, move)
 	floats.AddScaledTo(n.moved.yp, at.yp, cj, move)
 	if err := n.residual(n.update, t, n.moved); err != nil {

@@ -33,7 +33,7 @@ type Problem struct {
 
 	// NonNegative lists the components that must stay at or above zero. It is
 	// for those that the exact solution keeps so, such as concentrations.
-	// Trial points within a step may still be slightly negative.
+	// The problem's functions are never called with one of them negative.
 	NonNegative []int
 }
 

@@ -60,7 +60,7 @@ func Solve(ctx context.Context, p Problem, s *Settings) (*Result, error) {
 		}
 	}
 	last := st.pointAt(st.t)
-	res.T, res.Y, res.YP = last.T, last.Y, last.YP
+	res.T, res.Y, res.YP = st.T(), last.Y, last.YP
 	res.Stopped, res.Changes, res.Stats = st.Stopped(), st.Changes(), st.Stats()
 	return res, st.Err()
 }
@@ -69,7 +69,7 @@ func Solve(ctx context.Context, p Problem, s *Settings) (*Result, error) {
 func (r *Result) record(s *Stepper) {
 	for _, t := range s.settings.Times[len(r.Outputs):] {
 		// A time may lie a rounding error outside the interval.
-		within := min(max(t, min(s.sys.T0, s.end)), max(s.sys.T0, s.end))
+		within := min(max(t, min(s.sys.T0, s.sys.T1)), max(s.sys.T0, s.sys.T1)) - s.sys.clock.origin
 		if (within-s.t)*s.direction > 0 {
 			break
 		}

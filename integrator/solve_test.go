@@ -119,9 +119,35 @@ func TestNonNegative(t *testing.T) {
 		near(t, "y1", st.Y()[0], p.want[0], 3*tol[1])
 		near(t, "y3", st.Y()[2], p.want[2], tol[0])
 	}
-	tank := scalar(5, 1, func(_, y float64) float64 { return -math.Sqrt(y) }) // empty from t = 2
-	tank.NonNegative = []int{0}
-	near(t, "the level", solve(t, tank, nil).Y[0], 0, 1e-8)
+}
+
+// Each solution reaches zero in a finite time, where its equation ends.
+func TestResidualNeverSeesANegative(t *testing.T) {
+	for _, power := range []float64{0.3, 0.5, 0.8} {
+		for k := 1; k <= 100; k++ {
+			y0 := 0.05 * float64(k)
+			empty := math.Pow(y0, 1-power) / (1 - power)
+			tank := implicit(10, []float64{y0, 0}, func(r []float64, time float64, y, yp []float64) {
+				if min(y[0], y[1]) < 0 {
+					t.Fatalf("from %g: called with %v at t = %g", y0, y, time)
+				}
+				r[0], r[1] = yp[0]+math.Pow(y[0], power), y[1]-2*y[0]
+			})
+			tank.NonNegative = []int{0, 1}
+			res := solve(t, tank, &settings{Times: []float64{empty / 2, 1.05 * empty, 9}})
+			near(t, "the level at half time", res.Outputs[0].Y[0]/y0, math.Pow(0.5, 1/(1-power)), 1e-5)
+			for _, y := range [][]float64{res.Outputs[1].Y, res.Outputs[2].Y, res.Y} {
+				near(t, "the level once empty", y[0], 0, 1e-9)
+			}
+			if res.Stats.Steps > 1000 {
+				t.Errorf("power %g from %g: %+v", power, y0, res.Stats)
+			}
+		}
+	}
+	owing := implicit(1, []float64{1}, func(r []float64, _ float64, y, _ []float64) { r[0] = y[0] + 1 })
+	owing.NonNegative = []int{0}
+	_, err := integrator.Solve(context.Background(), owing, nil)
+	failsWith(t, err, "NonNegative", integrator.ErrInconsistent)
 }
 
 func TestResidualStaysInTheInterval(t *testing.T) {

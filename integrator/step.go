@@ -18,6 +18,26 @@ const (
 	maxDeficit = 0.1
 )
 
+// A method makes the steps that a Stepper plans.
+type method interface {
+	// reset forgets the past.
+	reset()
+
+	// nextStep is the size of the step to try, or zero before the first.
+	nextStep() float64
+
+	// attempt steps from the state at t0 to one at t1. It returns errAccuracy
+	// if that fails the error test.
+	attempt(t0, t1 float64, from, to state) error
+
+	// accept takes the last attempt into the history. It returns the order of
+	// the step, and the degree of the history's polynomial.
+	accept(to state, afterFailure bool) (order, degree int)
+
+	// reject shortens a step that has now failed so many times.
+	reject(failures int)
+}
+
 // advance takes one step, trying shorter ones until one is accepted.
 func (s *Stepper) advance() error {
 	if err := s.sys.tol.update(s.now.y); err != nil {
@@ -30,22 +50,38 @@ func (s *Stepper) advance() error {
 		s.h, s.previous, s.t = s.end-s.t, s.t, s.end
 		return nil
 	}
+	if math.Abs(s.t) > math.Abs(s.sys.clock.origin)/2 {
+		s.countInLabels() // they are as fine by now
+	}
+	err := s.tryUntilAccepted()
+	if err == errNoStepLeft && s.countFromStart() {
+		if s.order == 0 {
+			s.method.reset()
+		}
+		err = s.tryUntilAccepted()
+	}
+	if err == errNoStepLeft {
+		return fmt.Errorf("%w: %w", ErrStepTooSmall, s.rejection)
+	}
+	return err
+}
+
+func (s *Stepper) tryUntilAccepted() error {
 	for failures := 0; ; {
 		t := s.plan()
-		norm, err := s.correct(t)
-		estimate := norm * s.formula.errorConstant()
-		if err == nil && estimate > 1 {
-			err = errAccuracy
+		if !finite(t) {
+			return invalid("time overflowed before any event ended the solve")
 		}
+		err := s.method.attempt(s.t, t, s.now, s.trial)
 		if err == nil && t == s.end && firstNotFinite(s.trial.y) >= 0 {
 			err = errResidual // any earlier, the next step would notice
 		}
 		if err == nil {
-			s.accept(t, norm, failures > 0)
+			s.accept(t, failures > 0)
 			return nil
 		}
 		failures++
-		if err = s.reject(err, estimate, failures); err != nil {
+		if err = s.reject(err, failures); err != nil {
 			return err
 		}
 	}
@@ -66,10 +102,10 @@ func (s *Stepper) firstStep() float64 {
 	return max(h, 100*s.minStep())
 }
 
-// plan fits the controller's step to the limits, sets the formula for it, and
-// returns the time at which it ends.
+// plan fits the method's step to the limits, and returns the time at which it
+// ends. Its size is taken from that as rounded, so that formula and clock agree.
 func (s *Stepper) plan() float64 {
-	h := math.Abs(s.control.h)
+	h := math.Abs(s.method.nextStep())
 	if h == 0 {
 		h = s.firstStep()
 	}
@@ -77,79 +113,24 @@ func (s *Stepper) plan() float64 {
 		h = min(h, s.settings.MaxStep)
 	}
 	h = max(h, s.minStep())
-	t := s.end
 	if left := math.Abs(s.end - s.t); left > h+s.minStep()/2 {
 		// Two equal steps to the end are better than a full one and a sliver.
-		t = s.t + s.direction*min(h, left/2)
+		return s.t + s.direction*min(h, left/2)
 	}
-	h = t - s.t // as rounded, so that the formula and the clock agree
-	if s.order == 0 {
-		s.past.start(s.now.y, s.now.yp, h)
-	}
-	s.control.h = h
-	s.past.coefficients(&s.formula, h, s.control.order)
-	return t
+	return s.end
 }
 
-// correct predicts the state at t and solves the BDF equation from there. It
-// returns the distance between the two.
-func (s *Stepper) correct(t float64) (float64, error) {
-	if !finite(t) {
-		return 0, invalid("time overflowed before any event ended the solve")
-	}
-	for {
-		s.past.predict(s.trial.y, s.trial.yp, &s.formula)
-		clear(s.newton.correction)
-		s.liftNegatives()
-		norm, worthRetry, err := s.newton.solve(t, s.formula.cj, s.trial)
-		if worthRetry {
-			continue
-		}
-		if err != nil {
-			return 0, err
-		}
-		if deficit := s.liftNegatives(); deficit > maxDeficit {
-			return 0, errNegative
-		} else if deficit > 0 {
-			norm = s.sys.tol.norm(s.newton.correction)
-		}
-		return norm, nil
-	}
-}
-
-// liftNegatives moves the trial point's NonNegative components up to zero, and
-// returns the longest move, in tolerances.
-func (s *Stepper) liftNegatives() (deficit float64) {
-	for _, i := range s.sys.NonNegative {
-		if d := -s.trial.y[i]; d > 0 {
-			s.trial.y[i] = 0
-			s.trial.yp[i] += s.formula.cj * d
-			s.newton.correction[i] += d
-			deficit = max(deficit, d*s.sys.tol.weights[i])
-		}
-	}
-	return deficit
-}
-
-// accept moves to the trial point, whose correction had the given norm.
-func (s *Stepper) accept(t, norm float64, afterFailure bool) {
-	f, tol := &s.formula, &s.sys.tol
-	lower2, lower, higher := s.past.advance(s.trial.y, s.newton.correction, tol.weights, f)
+// accept moves to the trial point.
+func (s *Stepper) accept(t float64, afterFailure bool) {
+	s.order, s.degree = s.method.accept(s.trial, afterFailure)
 	s.now, s.trial = s.trial, s.now
-	s.h, s.order = t-s.t, f.order
-	s.previous, s.t, s.newest = s.t, t, t
+	s.h, s.previous, s.t, s.newest = t-s.t, s.t, t, t
 	s.sys.stats.Steps++
-	s.control.accepted(differences{
-		lower2: tol.rms(lower2) * f.evenSteps(f.order-1),
-		lower:  tol.rms(lower) * f.evenSteps(f.order),
-		own:    norm * f.evenSteps(f.order+1),
-		higher: tol.rms(higher) * f.evenSteps(f.order+2),
-	}, afterFailure)
 }
 
 // reject shortens a step that failed for the given reason, or returns the
 // error that ends the solve.
-func (s *Stepper) reject(reason error, estimate float64, failures int) error {
+func (s *Stepper) reject(reason error, failures int) error {
 	if !recoverable(reason) {
 		return reason
 	}
@@ -159,9 +140,9 @@ func (s *Stepper) reject(reason error, estimate float64, failures int) error {
 		s.sys.stats.NewtonFailures++
 	}
 	s.rejection = reason
-	s.control.rejected(estimate, failures)
-	if failures == maxFailures || math.Abs(s.control.h) < s.minStep() {
-		return fmt.Errorf("%w: %w", ErrStepTooSmall, reason)
+	s.method.reject(failures)
+	if failures == maxFailures || math.Abs(s.method.nextStep()) < s.minStep() {
+		return errNoStepLeft
 	}
 	return nil
 }

@@ -29,18 +29,17 @@ type Stepper struct {
 	sys      *system
 	settings Settings
 	past     history
-	formula  formula
-	newton   newton
-	control  controller
+	method   method
 	events   watcher
 
 	now, trial state
-	t, end     float64
+	t, end     float64 // by sys.clock, as are all times here
 	direction  float64 // +1 or -1, or 0 until end differs from t
 	previous   float64 // the start of the last step
 	newest     float64 // its end, which is t unless an event cut it short
 	h          float64 // its size
 	order      int     // its order, or 0 if there is none
+	degree     int     // that of its polynomial
 
 	changes   []Change
 	rejection error // why a step was last rejected
@@ -77,10 +76,10 @@ func newStepper(p Problem, s *Settings) (*Stepper, error) {
 	}
 	st := &Stepper{
 		sys: sys, settings: settings, past: newHistory(n),
-		newton: newton{system: sys, correction: newVector(n), update: newVector(n)},
 		events: newWatcher(p.Events),
 		now:    newState(n), trial: newState(n), t: p.T0,
 	}
+	st.method = newBDF(sys, &st.past, settings.MaxOrder)
 	st.now.set(state{p.Y0, p.YP0})
 	st.SetEnd(p.T1)
 	return st, nil
@@ -88,9 +87,10 @@ func newStepper(p Problem, s *Settings) (*Stepper, error) {
 
 // begin forgets the past and prepares to step from the current state.
 func (s *Stepper) begin() {
+	s.countInLabels()
+	s.sys.clock.start = s.t
 	s.previous, s.newest, s.h, s.order = s.t, s.t, 0, 0
-	s.control = controller{order: 1, maxOrder: s.settings.MaxOrder}
-	s.newton.usable = false
+	s.method.reset()
 	s.changes = nil
 	s.events.reset()
 	if s.settings.KeepInitial {
@@ -108,7 +108,7 @@ func (s *Stepper) begin() {
 // fail records the first error.
 func (s *Stepper) fail(cause error) {
 	if cause != nil && s.err == nil {
-		s.err = &Error{T: s.t, H: s.control.h, Err: cause}
+		s.err = &Error{T: s.T(), H: s.method.nextStep(), Err: cause}
 	}
 }
 
@@ -147,8 +147,9 @@ func (s *Stepper) outOfSteps() error {
 // Err returns the [*Error] that stopped the Stepper, or nil.
 func (s *Stepper) Err() error { return s.err }
 
-// T returns the current time.
-func (s *Stepper) T() float64 { return s.t }
+// T returns the current time. In a thin layer at the start, steps may be too
+// short to change it.
+func (s *Stepper) T() float64 { return s.sys.clock.label(s.t) }
 
 // Y returns y at T. The slice is read-only, and valid until the next Step.
 func (s *Stepper) Y() []float64 { return exposed(s.now.y) }
@@ -174,14 +175,15 @@ func (s *Stepper) Changes() []Change { return s.changes }
 // within the last step. Either slice may be nil.
 func (s *Stepper) Interpolate(y, yp []float64, t float64) error {
 	err := checkOutput(y, yp, len(s.now.y))
-	slack := 4 * eps * max(math.Abs(s.t), math.Abs(s.previous))
-	if !(t >= min(s.previous, s.t)-slack && t <= max(s.previous, s.t)+slack) {
-		err = invalid("time %g lies outside the last step, from %g to %g", t, s.previous, s.t)
+	from, to := s.sys.clock.label(s.previous), s.T()
+	slack := 4 * eps * max(math.Abs(from), math.Abs(to))
+	if !(t >= min(from, to)-slack && t <= max(from, to)+slack) {
+		err = invalid("time %g lies outside the last step, from %g to %g", t, from, to)
 	}
 	if err != nil {
-		return &Error{T: s.t, Err: err}
+		return &Error{T: to, Err: err}
 	}
-	at := s.stateAt(t)
+	at := s.stateAt(s.timeOf(t))
 	copy(y, at.y)
 	copy(yp, at.yp)
 	return nil
@@ -199,7 +201,7 @@ func (s *Stepper) stateAt(t float64) state {
 	if t == s.t || s.order == 0 {
 		return s.now
 	}
-	s.past.evaluate(s.trial.y, s.trial.yp, s.order, t-s.newest)
+	s.past.evaluate(s.trial.y, s.trial.yp, s.degree, t-s.newest)
 	clipNegatives(s.trial.y, s.sys.NonNegative)
 	return s.trial
 }

@@ -15,6 +15,7 @@ func (s state) set(from state) {
 // system evaluates a problem's residual and its derivatives, and counts the work.
 type system struct {
 	Problem
+	clock  clock
 	tol    tolerance
 	stats  Stats
 	matrix Matrix
@@ -41,7 +42,7 @@ func newSystem(p Problem, s *Settings) (*system, error) {
 
 func (s *system) residual(r []float64, t float64, at state) error {
 	s.stats.Residuals++
-	return s.Residual(exposed(r), t, exposed(at.y), exposed(at.yp))
+	return s.Residual(exposed(r), s.clock.label(t), exposed(at.y), exposed(at.yp))
 }
 
 // jacobian sets s.matrix to dF/dy + cj dF/dy' at a point whose residual is r.
@@ -54,7 +55,7 @@ func (s *system) jacobian(t, cj float64, at state, r []float64, coarseness float
 		return s.differences(&s.matrix.stored, t, at, r, 1, cj)
 	}
 	clear(s.matrix.stored.Data)
-	if err := s.Jacobian(&s.matrix, t, cj, exposed(at.y), exposed(at.yp)); err != nil {
+	if err := s.Jacobian(&s.matrix, s.clock.label(t), cj, exposed(at.y), exposed(at.yp)); err != nil {
 		return err
 	}
 	return s.matrix.err
@@ -69,4 +70,14 @@ func (s *system) matrixCost() float64 {
 		form = min(form, 3+width/6)
 	}
 	return form + s.solver.Cost()/3
+}
+
+// turnFromZero reverses the parts of a move from y that would make a
+// NonNegative component negative.
+func (s *system) turnFromZero(move, y []float64) {
+	for _, i := range s.NonNegative {
+		if y[i]+move[i] < 0 {
+			move[i] = -move[i]
+		}
+	}
 }

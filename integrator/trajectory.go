@@ -9,6 +9,7 @@ import (
 type trajectory struct {
 	start       Point
 	end         float64
+	last        float64 // the offset of the end in the last piece
 	pieces      []piece
 	nonNegative []int
 }
@@ -16,8 +17,8 @@ type trajectory struct {
 // piece is the history as it stood after the step that ended at t.
 type piece struct {
 	history
-	t     float64
-	order int
+	t, origin float64 // by the solver's clock, and the label of its zero
+	degree    int
 }
 
 func newTrajectory(s *Stepper) *trajectory {
@@ -25,9 +26,10 @@ func newTrajectory(s *Stepper) *trajectory {
 }
 
 func (d *trajectory) add(s *Stepper) {
-	p := piece{s.past, s.newest, s.order}
-	p.table = slices.Clone(p.table[:(s.order+1)*p.stride])
-	d.pieces, d.end = append(d.pieces, p), s.t
+	p := piece{s.past, s.newest, s.sys.clock.origin, s.degree}
+	p.table = slices.Clone(p.table[:(s.degree+1)*p.stride])
+	d.pieces, d.end = append(d.pieces, p), s.T()
+	d.last = s.t - s.newest
 }
 
 // At returns the solution at any time from T0 to r.T, about as accurately as at
@@ -45,10 +47,20 @@ func (r *Result) At(t float64) (Point, error) {
 	if t == t0 {
 		at.set(state{d.start.Y, d.start.YP})
 	} else {
-		i := sort.Search(len(d.pieces), func(i int) bool { return d.pieces[i].t == t || (d.pieces[i].t > t) == (t > t0) })
-		p := &d.pieces[i]
-		p.evaluate(at.y, at.yp, p.order, t-p.t)
+		p, offset := d.find(t)
+		p.evaluate(at.y, at.yp, p.degree, offset)
 		clipNegatives(at.y, d.nonNegative)
 	}
 	return Point{t, at.y, at.yp}, nil
+}
+
+// find returns the piece that holds t, and the offset of t from its end.
+func (d *trajectory) find(t float64) (*piece, float64) {
+	last := len(d.pieces) - 1
+	if t == d.end {
+		return &d.pieces[last], d.last
+	}
+	offset := func(i int) float64 { return t - d.pieces[i].origin - d.pieces[i].t }
+	i := sort.Search(last, func(i int) bool { return offset(i) == 0 || (offset(i) < 0) == (t > d.start.T) })
+	return &d.pieces[i], offset(i)
 }
