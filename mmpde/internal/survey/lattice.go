@@ -1,0 +1,220 @@
+package survey
+
+import (
+	"math"
+	"slices"
+	"sync"
+)
+
+// A point is a share of the interval and a share of the duration.
+type point struct{ x, t float64 }
+
+// A function that is constant, to the last bit, at these points is left alone.
+var (
+	timePoints = sync.OnceValue(func() []point { return crowded(lattice(fineCells, 1), 0, 32) })
+	// A Fibonacci lattice of n points has one in every box of area 2/n, and no two
+	// share an x or a t.
+	planePoints = sync.OnceValue(func() []point { return crowded(lattice(1597, 987), 256, 48) })
+	// The rows and columns of the grid are also the coarse lines.
+	gridPoints = sync.OnceValue(func() []point {
+		points := make([]point, gridSide*gridSide)
+		for i := range points {
+			points[i] = point{float64(i%gridSide) / coarseCells, float64(i/gridSide) / coarseCells}
+		}
+		return points
+	})
+)
+
+const gridSide = coarseCells + 1
+
+func lattice(n, stride int) []point {
+	points := make([]point, n)
+	for i := range points {
+		points[i] = point{(float64(i*stride%n) + 0.5) / float64(n), (float64(i) + 0.5) / float64(n)}
+	}
+	return points
+}
+
+// crowded adds points that approach the ends of x and of t geometrically.
+func crowded(points []point, inX, inT int) []point {
+	const farthest, nearest = 1e-3, 1e-7
+	pair := func(i, n int) (toEnd, across float64) {
+		toEnd = farthest * math.Pow(nearest/farthest, float64(i)/float64(n))
+		_, across = math.Modf(float64(i/2+1) * math.Phi)
+		if i%2 == 1 {
+			toEnd = 1 - toEnd
+		}
+		return toEnd, across
+	}
+	for i := range inX {
+		x, t := pair(i, inX)
+		points = append(points, point{x, t})
+	}
+	for i := range inT {
+		t, x := pair(i, inT)
+		points = append(points, point{x, t})
+	}
+	return append(points, point{0.4321, 0}, point{0.4321, 1})
+}
+
+// pointsFor returns the points that every state of f is tried at: the lattice,
+// and points on the lines that the user names and where those cross.
+func (s *surveyor) pointsFor(f function) []point {
+	const along, crossings = 64, 1 << 12
+	points := slices.Clip(timePoints())
+	if f.inX {
+		points = slices.Clip(planePoints())
+	}
+	if s.t.geometric {
+		points = append(points, lattice(4181, 2584)...)
+	}
+	for i := range along {
+		across := (float64(i) + 0.5) / along
+		for _, x := range s.x.named {
+			points = append(points, point{x, across})
+		}
+		for _, t := range s.t.named {
+			if f.inX || i == 0 {
+				points = append(points, point{across, justAfter(t)})
+			}
+		}
+	}
+	for i := range min(len(s.x.named)*len(s.t.named), crossings) {
+		points = append(points, point{s.x.named[i%len(s.x.named)], justAfter(s.t.named[i/len(s.x.named)])})
+	}
+	return points
+}
+
+// justAfter steps past a jump, whatever the round-off in its share.
+func justAfter(s float64) float64 { return min(s+finest, 1) }
+
+// A tally is what some points show of one output at one state.
+type tally struct {
+	extent
+	first           float64 // the first finite value
+	lowest, highest point
+	values          []float64 // nil for as long as they are all the same
+}
+
+// note takes the value v, which differs from the first, at point i of n.
+func (y *tally) note(v float64, p point, i, n int) {
+	if y.values == nil && finite(v) {
+		if y.length() < 0 {
+			y.first = v
+		} else {
+			y.values = slices.Repeat([]float64{y.first}, n)
+		}
+	}
+	if y.values != nil {
+		y.values[i] = v
+	}
+	if v < y.low && finite(v) {
+		y.low, y.lowest = v, p
+	}
+	if v > y.top && finite(v) {
+		y.top, y.highest = v, p
+	}
+}
+
+// extreme returns the point at which the value is least like the usual one.
+func (y *tally) extreme() point {
+	if y.top-y.first > y.first-y.low {
+		return y.highest
+	}
+	return y.lowest
+}
+
+// repeats reports whether y is a multiple of z plus a constant at the first n
+// points, and so has nothing new to show.
+func (y *tally) repeats(z *tally, n int) bool {
+	far := 0
+	for i, v := range y.values[:n] {
+		if math.Abs(v-y.first) > math.Abs(y.values[far]-y.first) {
+			far = i
+		}
+	}
+	change := y.values[far] - y.first
+	slope := change / (z.values[far] - z.first)
+	for i, v := range y.values[:n] {
+		// Where z has a background that y lacks, only y shows faint tails.
+		w := z.values[i]
+		if finite(v) && !(math.Abs(v-y.first-slope*(w-z.first)) <= 1e-12*math.Abs(change)) || w == z.first && v != y.first {
+			return false
+		}
+	}
+	return true
+}
+
+// varying returns the outputs of f that vary, at the first two states that f accepts.
+func (s *surveyor) varying(f function, states []state) (fields []*field) {
+	points := s.pointsFor(f)
+	parts, inX := [][]point{points}, f.inX && s.x.to > s.x.from
+	if inX {
+		parts = append(parts, gridPoints())
+	}
+	accepted := 0
+	for _, at := range states {
+		if accepted == 2 {
+			break
+		}
+		tallies := s.sample(f, at, parts)
+		for k := range tallies {
+			y := &tallies[k]
+			if y.length() > 0 && !slices.ContainsFunc(fields, func(g *field) bool { return y.repeats(g.tally, len(points)) }) {
+				fields = append(fields, &field{
+					surveyor: s, tally: y, f: f.output(k, at), shifted: f.output(k, s.shifted(at)), inX: inX, points: points,
+				})
+			}
+		}
+		if !slices.ContainsFunc(tallies, func(y tally) bool { return y.length() < 0 }) {
+			accepted++
+			parts = parts[:1]
+		}
+	}
+	return fields
+}
+
+// sample tallies each output of f. It gives up on a state that f keeps refusing.
+func (s *surveyor) sample(f function, at state, parts [][]point) []tally {
+	const patience = 1 << 10 // panics
+	tallies := slices.Repeat([]tally{{extent: extent{math.Inf(1), math.Inf(-1)}, first: math.NaN()}}, f.outputs)
+	g, out := f.freeze(at), make([]float64, f.outputs)
+	total, before, panics := 0, 0, 0
+	for _, part := range parts {
+		total += len(part)
+	}
+	for _, part := range parts {
+		// One guard against panics serves many points, which matters to the cost.
+		for i := 0; i < len(part) && panics < patience; i++ {
+			fill(out, func() {
+				for u, ux := at.u[0], at.ux[0]; i < len(part); i++ {
+					p := part[i]
+					x, t := s.x.evenly(p.x), s.t.evenly(p.t)
+					if s.t.geometric {
+						t = s.t.at(p.t)
+					}
+					if f.scalar != nil {
+						if v := f.scalar(x, t, u, ux); v != tallies[0].first {
+							tallies[0].note(v, p, before+i, total)
+						}
+						continue
+					}
+					g(out, x, t)
+					for k, v := range out {
+						if out[k] = 0; v != tallies[k].first {
+							tallies[k].note(v, p, before+i, total)
+						}
+					}
+				}
+			})
+			if i < len(part) {
+				panics++
+				for k := range tallies {
+					tallies[k].note(math.NaN(), part[i], before+i, total)
+				}
+			}
+		}
+		before += len(part)
+	}
+	return tallies
+}
