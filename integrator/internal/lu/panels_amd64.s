@@ -1,7 +1,7 @@
 //go:build !purego
 
 #include "textflag.h"
-#include "ftz_amd64.h"
+#include "../vec/ftz_amd64.h"
 
 // A column is 32 bytes, and a 4 by 4 block 128.
 

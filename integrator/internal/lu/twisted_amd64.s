@@ -1,7 +1,7 @@
 //go:build !purego
 
 #include "textflag.h"
-#include "ftz_amd64.h"
+#include "../vec/ftz_amd64.h"
 
 // A twistedRow is 96 bytes: inverse at 0, outer at 32 and inner at 64. In both
 // directions SI and DI are the top row and its unknowns, and R8 and R9 the bottom's.
