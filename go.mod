@@ -3,6 +3,8 @@ module github.com/movingmesh/movingmesh
 go 1.24.0
 
 require (
+	codeberg.org/go-fonts/latin-modern v0.4.0
+	git.sr.ht/~sbinet/gg v0.7.0
 	github.com/go-rod/rod v0.116.2
 	golang.org/x/image v0.30.0
 	golang.org/x/mod v0.33.0
@@ -17,7 +19,6 @@ require (
 	codeberg.org/go-fonts/liberation v0.5.0 // indirect
 	codeberg.org/go-latex/latex v0.2.0 // indirect
 	codeberg.org/go-pdf/fpdf v0.11.1 // indirect
-	git.sr.ht/~sbinet/gg v0.7.0 // indirect
 	github.com/ajstarks/svgo v0.0.0-20211024235047-1546f124cd8b // indirect
 	github.com/golang/freetype v0.0.0-20170609003504-e2365dfdc4a0 // indirect
 	github.com/ysmood/fetchup v0.2.3 // indirect

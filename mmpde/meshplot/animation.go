@@ -7,12 +7,13 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/movingmesh/movingmesh/mmpde"
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/axes"
 )
 
 // Animation returns a sequence of figures with the same axes, each of the
 // solution and its mesh at one time. The frames are those given by [Frames],
-// or else the snapshots if there are at least 12, or else up to 40 from the
-// whole run. With [Rescaled] the view closes in on a peak as it narrows.
+// or else the snapshots if there are at least 12, or else some 20 to 40 from
+// the whole run, chosen as for [Profiles]. With [Rescaled] the view closes in on a peak as it narrows.
 //
 // It takes [Component], the flags for the space axis and [OfMonitor]. If there
 // is nothing to draw, it returns one figure that says why.
@@ -27,7 +28,7 @@ func Animation(sol *mmpde.Solution, options ...Option) []*plot.Plot {
 	case len(sol.Snapshots) >= fewestSnapshots:
 		frames = sol.Snapshots
 	default:
-		frames = spread(frames, mostFrames)
+		frames = chooseFrames(sol, frames, mostFrames)
 	}
 	v, err := f.view(sol, frames, false, AgainstXi, AgainstDistance, Rescaled)
 	if err != nil {
@@ -67,11 +68,11 @@ func Animation(sol *mmpde.Solution, options ...Option) []*plot.Plot {
 
 // captions says when each frame is.
 func captions(frames []mmpde.Frame) []string {
-	texts := distinctLabels(clock(AgainstTime).times(frames))
+	texts := axes.DistinctLabels(clock(AgainstTime).times(frames))
 	for j, frame := range frames {
 		texts[j] = "t = " + texts[j]
 		if isTimeLeft(frame.TimeLeft) {
-			texts[j] = "t* − t = " + rounded(frame.TimeLeft, 3) + ",  max u = " + rounded(frame.Max, 3)
+			texts[j] = "t* − t = " + axes.Rounded(frame.TimeLeft, 3) + ",  max u = " + axes.Rounded(frame.Max, 3)
 		}
 	}
 	return texts

@@ -6,6 +6,9 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/axes"
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/typeset"
 )
 
 const (
@@ -38,14 +41,14 @@ func stepKey(title string, labels []string) *colorKey {
 // smoothKey explains shade over a range of values.
 func smoothKey(a axis, values span) *colorKey {
 	const bands = 128
-	ticks, common := ticker{log: a.log}.ticks(values.lo, values.hi)
+	ticks, common := axes.Ticker{Scale: a.scale()}.Labels(values.lo, values.hi)
 	k := &colorKey{title: a.label + "\n" + common}
 	for i := range bands {
 		k.colors = append(k.colors, shade((float64(i)+0.5)/bands))
 	}
 	for _, t := range ticks {
 		if !t.IsMinor() {
-			k.ticks = append(k.ticks, plot.Tick{Value: scale{a.log}.Normalize(values.lo, values.hi, t.Value), Label: t.Label})
+			k.ticks = append(k.ticks, plot.Tick{Value: a.scale().Normalize(values.lo, values.hi, t.Value), Label: t.Label})
 		}
 	}
 	return k
@@ -55,7 +58,7 @@ func (k *colorKey) width() vg.Length {
 	if k == nil {
 		return 0
 	}
-	style := textStyle(tickSize, ink)
+	style := typeset.Style(tickSize, ink)
 	width := style.Width(k.title)
 	for _, t := range k.ticks {
 		width = max(width, keyBarWidth+2*keyTick+style.Width(t.Label))
@@ -68,7 +71,7 @@ func (k *colorKey) draw(area draw.Canvas) {
 	if k == nil {
 		return
 	}
-	style := textStyle(tickSize, ink)
+	style := typeset.Style(tickSize, ink)
 	left, right := area.Max.X+keyGap, area.Max.X+keyGap+keyBarWidth
 	area.Max.Y -= style.Height(k.title)
 	area.FillText(style, vg.Point{X: left, Y: area.Max.Y + tickSize/2}, k.title)

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/axes"
 )
 
 // combHeight is the share of the vertical axis that a drawn mesh takes.
@@ -24,6 +26,7 @@ type curve struct {
 
 	comb    bool // its vertical lines are short
 	passive bool // it does not stretch the vertical axis
+	given   bool // its points are the user's, so the axes make room for them all
 	gappy   bool // values ≤ 0 are expected, and left off a log axis without a note
 }
 
@@ -36,7 +39,7 @@ func (c *curve) sample(a axis, over span, nodes []float64) {
 		w := float64(i) / intervals
 		x := lerp(over.lo, over.hi, w)
 		if a.log {
-			x = math.Pow(10, lerp(log10(over.lo), log10(over.hi), w))
+			x = math.Pow(10, lerp(math.Log10(over.lo), math.Log10(over.hi), w))
 		}
 		c.x = append(c.x, x)
 	}
@@ -60,7 +63,7 @@ func (c *curve) isUndefined() bool {
 func (c *curve) strokes(area draw.Canvas, p *plot.Plot) [][]vg.Point {
 	var strokes [][]vg.Point
 	toX, toY := p.Transforms(&area)
-	xAxis, yAxis := axis{log: isLog(p.X.Scale)}, axis{log: isLog(p.Y.Scale)}
+	xAxis, yAxis := axis{log: axes.IsLog(p.X.Scale)}, axis{log: axes.IsLog(p.Y.Scale)}
 	switch {
 	case c.y == nil:
 		top := area.Max.Y
@@ -94,16 +97,11 @@ func (c *curve) strokes(area draw.Canvas, p *plot.Plot) [][]vg.Point {
 	return strokes
 }
 
-func isLog(n plot.Normalizer) bool {
-	switch s := n.(type) {
-	case scale:
-		return s.log
-	case plot.LogScale:
-		return true
-	case plot.InvertedScale:
-		return isLog(s.Normalizer)
-	}
-	return false
+// enters reports whether any of the curve, as drawn in area, lies in the box.
+func (c *curve) enters(box, area draw.Canvas, p *plot.Plot) bool {
+	return slices.ContainsFunc(c.strokes(area, p), func(stroke []vg.Point) bool {
+		return slices.ContainsFunc(stroke, box.Contains) || c.line.Width > 0 && len(box.ClipLinesXY(stroke)) > 0
+	})
 }
 
 // Plot implements plot.Plotter.

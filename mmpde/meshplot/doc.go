@@ -18,7 +18,8 @@
 //   - [Animation]: a sequence of figures of solution and mesh.
 //   - [Plot]: your own numbers and functions.
 //
-// [Row] and [Grid] set figures side by side with their axes in line.
+// [Row] and [Grid] set figures side by side with their axes in line, and
+// [WriteGIF] writes a sequence of them as an animation.
 //
 // # Options
 //
@@ -34,7 +35,8 @@
 // All figures take [Title], [Labels], [XRange], [YRange], [LogX], [LogY],
 // [LinearY] and the series listed under [Plot]. Prefer XRange and YRange to
 // setting a plot's limits afterwards, since the legend's place is chosen from
-// the data in view.
+// the data in view. Prefer LogX and LogY to setting gonum's LogScale: that works
+// too, but on a copy of a plot only within a Row or Grid.
 //
 // # Text
 //
@@ -42,6 +44,8 @@
 // and indices in Unicode, as in "τ = 10⁻⁵" or "xᵢ"; [Number] writes a number
 // so. Letters that stand alone are set in italics, as variables. Text is drawn
 // as outlines, so it looks the same in every format and needs no fonts.
+// Latin, Greek and Cyrillic letters and mathematical signs are at hand. Any other
+// character is drawn as a box, with a note.
 //
 // Where tick labels would be long, the axis shows only the digits that vary,
 // and says the rest once. With "×10⁻¹² + 1.56259×10⁻⁶", a tick labelled 2

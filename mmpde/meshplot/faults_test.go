@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/movingmesh/movingmesh/mmpde"
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/axes"
 )
 
 func TestFiguresSayWhatIsWrong(t *testing.T) {
@@ -36,7 +37,9 @@ func TestFiguresSayWhatIsWrong(t *testing.T) {
 		"YRange(0, 1) needs":      Profiles(good, LogY, YRange(0, 1)),
 		"Rescaled does not apply": History(Max, Run("", good), Rescaled),
 		"ColorRange(1, 1) needs":  SpaceTime(good, ColorRange(1, 1)),
-		"at least 1 column":       Grid(0, Plot()).rows[0][0],
+		"at least 1 column":       Grid(0, Plot()).rows[0][0].(*plot.Plot),
+		"“m” lies outside":        Profiles(good, YRange(0, 1), Mark("m", 0.5, 2)),
+		"the fonts lack U+70ED":   Profiles(good, Title("热方程")),
 	} {
 		if !says(p, want) {
 			t.Errorf("the figure does not say %q", want)
@@ -100,7 +103,7 @@ func TestDamagedInputStillGivesAFigure(t *testing.T) {
 			History(StepSize, Run("a", sol), Run("b", nil), o), FrameHistory("top", top, Run("", sol), o),
 		} {
 			for _, a := range []plot.Axis{p.X, p.Y} {
-				if !finite(a.Min) || !finite(a.Max) || a.Min >= a.Max || isLog(a.Scale) && a.Min <= 0 {
+				if !finite(a.Min) || !finite(a.Max) || a.Min >= a.Max || axes.IsLog(a.Scale) && a.Min <= 0 {
 					t.Fatalf("trial %d, figure %d: limits %g, %g", trial, kind, a.Min, a.Max)
 				}
 			}

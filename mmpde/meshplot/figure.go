@@ -7,6 +7,11 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/axes"
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/typeset"
 )
 
 // A figure gathers what is to be drawn. Every kind of figure fills one in, and
@@ -52,27 +57,80 @@ func (f *figure) plot() *plot.Plot {
 	p := f.blank()
 	f.x.apply(&p.X, xLimits, true)
 	f.y.apply(&p.Y, yLimits, false)
-	p.X.Label.TextStyle.Handler = captioned{axis: &p.X}
-	p.X.Tick.Label.Handler = squeezed{axis: &p.X}
-	p.Y.Label.TextStyle.Handler = centred{}
-	if f.image != nil {
-		p.Add(f.image)
-	}
-	for _, c := range f.curves {
-		p.Add(c)
-	}
 	for _, text := range f.unused() {
 		f.note(text)
 	}
-	m := &margins{notes: wrap(f.notes), key: f.key}
-	p.Add(m)
-	f.addLegend(p, m)
+	f.noteHidden(p)
+	b := &body{image: f.image, curves: f.curves, lowest: f.lowest(xLimits, yLimits)}
+	b.margins.notes, b.margins.key = f.notes, f.key
+	p.Add(b)
+	f.addLegend(p, &b.margins)
 	return p
+}
+
+// A body is the plot.Plotter that draws a figure. The user may have changed or
+// copied the plot since it was made, so it goes by the plot that it is handed.
+type body struct {
+	margins
+	image  plot.Plotter
+	curves []*curve
+	lowest [2]float64 // where each axis should start if it is logarithmic
+}
+
+// Plot implements plot.Plotter.
+func (b *body) Plot(area draw.Canvas, p *plot.Plot) {
+	if axes.Report(p, b.lowest[0], b.lowest[1]) {
+		return
+	}
+	if b.image != nil {
+		b.image.Plot(area, p)
+	}
+	for _, c := range b.curves {
+		c.Plot(area, p)
+	}
+	b.draw(area, p)
+}
+
+// lowest returns the start of each axis on a logarithmic scale.
+func (f *figure) lowest(x, y span) (lowest [2]float64) {
+	for k, limits := range []span{x, y} {
+		if lowest[k] = limits.lo; []axis{f.x, f.y}[k].log {
+			continue
+		}
+		var positive span
+		for _, c := range f.curves {
+			for _, v := range [][]float64{c.x, c.y}[k] {
+				if v > 0 && finite(v) {
+					positive.include(v)
+				}
+			}
+		}
+		lowest[k] = 0
+		if positive.filled {
+			lowest[k] = axis{log: true}.limits(positive).lo
+		}
+	}
+	return lowest
+}
+
+// noteHidden owns up to what the legend lists and the axes leave out.
+func (f *figure) noteHidden(p *plot.Plot) {
+	if f.steady {
+		return // a note that comes and goes would shake the frame
+	}
+	area := draw.Canvas{Rectangle: vg.Rectangle{Max: vg.Point{X: smallestWidth, Y: smallestHeight}}}
+	for _, c := range f.curves {
+		isMark := c.given && c.marker.Shape != nil && len(c.x) == 1
+		if (c.label != "" || isMark) && len(c.strokes(area, p)) > 0 && !c.enters(area, area, p) {
+			f.note(nameOr(c.label, "a point") + " lies outside the axes")
+		}
+	}
 }
 
 func (f *figure) blank() *plot.Plot {
 	p := plot.New()
-	p.TextHandler = typesetter{}
+	axes.Watch(p)
+	p.TextHandler = typeset.Handler{}
 	p.Title.Text = f.title
 	restyle(&p.Title.TextStyle, titleSize)
 	restyle(&p.Legend.TextStyle, legendSize)
@@ -84,7 +142,7 @@ func (f *figure) failure(err error) *plot.Plot {
 	p := f.blank()
 	axis{blank: true}.apply(&p.X, span{0, 1, true}, true)
 	axis{blank: true}.apply(&p.Y, span{0, 1, true}, false)
-	p.Add(&margins{}, notice(wrap([]string{err.Error()})))
+	p.Add(new(body), notice(wrap([]string{err.Error()})))
 	return p
 }
 
@@ -141,6 +199,9 @@ func (f *figure) limits() (x, y span, drawable bool) {
 		for i, v := range c.y {
 			if f.y.shows(v) && (c.x == nil || x.lo <= c.x[i] && c.x[i] <= x.hi) {
 				target.include(v)
+				if c.given {
+					f.y.floor = min(f.y.floor, v)
+				}
 			}
 		}
 	}

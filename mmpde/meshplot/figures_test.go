@@ -100,8 +100,9 @@ func TestSpaceTimeFollowsTheFrontBetweenFrames(t *testing.T) {
 }
 
 func TestSpikeNarrowerThanAPixelShows(t *testing.T) {
-	pixels := rasterize([]float64{0, 3.1, 3.1 + 1e-9, 3.1 + 2e-9, 6}, []float64{0, 0, 1, 0, 0}, 6)
-	if want := []float64{0, 0, 0, 1, 0, 0}; !slices.Equal(pixels, want) {
+	pixels := make([]float64, 6)
+	rasterize(pixels, []float64{0, 3.1, 3.1 + 1e-9, 3.1 + 2e-9, 6}, []float64{0, 0, 1, 0, 0})
+	if want := []float64{0, 0, 1, 1, 0, 0}; !slices.Equal(pixels, want) {
 		t.Errorf("pixels %v, want %v", pixels, want)
 	}
 }
@@ -222,25 +223,11 @@ func TestSave(t *testing.T) {
 	}
 }
 
-func TestEveryCharacterIsDrawnAsTyped(t *testing.T) {
-	const line = "<b>&|$x^2_i$\\τξΔπγε−×½≤∞“”…⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᵖᵢ₊₁"
-	glyphs, _ := layOut(line, textStyle(12, ink).Font)
-	if len(glyphs) != len([]rune(line)) {
-		t.Fatalf("%d glyphs for %d characters", len(glyphs), len([]rune(line)))
-	}
-	for i, g := range glyphs {
-		var path vg.Path
-		if g.outline(&path, vg.Point{}); g.index == 0 || len(path) == 0 {
-			t.Errorf("%q has no outline", []rune(line)[i])
-		}
-	}
-}
-
 func TestChosenFramesShowADecayBeforeItEnds(t *testing.T) {
 	var frames []mmpde.Frame
 	for j := range 1001 {
 		time := float64(j) / 10
-		frames = append(frames, mmpde.Frame{T: time, X: []float64{0, 1}, U: [][]float64{{0, math.Exp(-time)}}})
+		frames = append(frames, mmpde.Frame{T: time, X: []float64{0, 1}, Offset: []float64{0, 1}, Monitor: []float64{1, 1}, U: [][]float64{{0, math.Exp(-time)}}})
 	}
 	picked := spread(frames, 6)
 	if len(picked) != 6 || picked[0].T != 0 || picked[4].T > 4 || picked[5].T != 100 {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot/vg/recorder"
 
 	"github.com/movingmesh/movingmesh/mmpde"
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/typeset"
 )
 
 func frontCentre(t float64) float64 { return 0.25 + t/2 }
@@ -70,13 +71,18 @@ func record(p *plot.Plot, w, h vg.Length) (*recorder.Canvas, draw.Canvas) {
 	return rec, c
 }
 
-// says reports whether p draws the text as a note or a notice. Text is drawn
-// as outlines, so it is recognised by the shape of one of its lines.
+// says reports whether p draws the text as a note or a notice.
 func says(p *plot.Plot, text string) bool {
-	rec, _ := record(p, 400, 300)
 	line, _, _ := strings.Cut(wrap([]string{text}), "\n")
+	return writes(p, line, noteSize)
+}
+
+// writes reports whether p draws a line of text. Text is drawn as outlines, so
+// it is recognised by its shape.
+func writes(p *plot.Plot, line string, size vg.Length) bool {
+	rec, _ := record(p, 400, 300)
 	want := new(recorder.Canvas)
-	typesetter{}.Draw(want, line, textStyle(noteSize, ink), vg.Point{})
+	typeset.Handler{}.Draw(want, line, typeset.Style(size, ink), vg.Point{})
 	shape := fills(want)[0]
 	for _, path := range fills(rec) {
 		for start := 0; start+len(shape) <= len(path); start++ {

@@ -5,9 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/movingmesh/movingmesh/mmpde"
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/axes"
 )
 
 // framesOf returns the frames given as an option, or else all the solution's.
@@ -54,6 +53,29 @@ func blowsUp(frames []mmpde.Frame) bool {
 
 func isTimeLeft(v float64) bool { return v > 0 && finite(v) }
 
+// chooseFrames returns about n states of a run, the first and last among them. The
+// others are at round times until the solution settles. In a blow-up, and where
+// the run cannot be replayed, they are frames that spread picks.
+func chooseFrames(sol *mmpde.Solution, frames []mmpde.Frame, n int) []mmpde.Frame {
+	first, last := frames[0], frames[len(frames)-1]
+	if blowsUp(frames) {
+		return spread(frames, n)
+	}
+	times := axes.RoundValues(first.T, busyUntil(frames).T, n)
+	if len(times) == 0 {
+		return spread(frames, n)
+	}
+	picked, run := []mmpde.Frame{first}, newReplay(sol)
+	for _, t := range times {
+		frame, ok := run.at(t)
+		if !ok {
+			return spread(frames, n)
+		}
+		picked = append(picked, frame)
+	}
+	return append(picked, last)
+}
+
 // spread picks at most n frames, the first and last among them. They are near
 // evenly spaced times until the solution settles, or in a blow-up near evenly
 // spaced values of log(t* − t).
@@ -64,11 +86,10 @@ func spread(frames []mmpde.Frame, n int) []mmpde.Frame {
 	first, last := frames[0], frames[len(frames)-1]
 	clock := func(f mmpde.Frame) float64 { return f.T }
 	end := last
-	if calm := settled(frames); calm.T < lerp(first.T, last.T, 0.5) {
-		end = calm
-	}
 	if isTimeLeft(first.TimeLeft) && isTimeLeft(last.TimeLeft) {
-		clock, end = func(f mmpde.Frame) float64 { return -log10(f.TimeLeft) }, last
+		clock = func(f mmpde.Frame) float64 { return -math.Log(f.TimeLeft) }
+	} else {
+		end = busyUntil(frames)
 	}
 	picked, i := []mmpde.Frame{first}, 0
 	for k := 1; k < n-1; k++ {
@@ -83,32 +104,16 @@ func spread(frames []mmpde.Frame, n int) []mmpde.Frame {
 	return append(picked, last)
 }
 
-// settled returns the frame from which on nothing changes visibly, or the last
-// frame if nothing ever does.
-func settled(frames []mmpde.Frame) mmpde.Frame {
-	const visible = 0.02 // of the range of a variable
-	last := frames[len(frames)-1]
-	differs := func(a, b []float64, size float64) bool {
-		return len(a) != len(b) || floats.Distance(a, b, math.Inf(1)) > visible*size
-	}
-	sizes := make([]span, 1+len(last.U))
-	variables := func(f mmpde.Frame) [][]float64 { return append([][]float64{f.X}, f.U...) }
-	for _, f := range frames {
-		if len(f.U) != len(last.U) {
-			return last
-		}
-		for k, values := range variables(f) {
-			for _, v := range values {
-				sizes[k].include(v)
-			}
-		}
-	}
-	final := variables(last)
+// busyUntil returns the frame from which on nothing changes visibly, if that is
+// in the first half of the run, and otherwise the last.
+func busyUntil(frames []mmpde.Frame) mmpde.Frame {
+	first, last, sizes := frames[0], frames[len(frames)-1], sizesOf(frames)
 	for j := len(frames) - 2; j >= 0; j-- {
-		for k, values := range variables(frames[j]) {
-			if differs(values, final[k], sizes[k].hi-sizes[k].lo) {
-				return frames[j+1]
+		if !alike(frames[j], last, sizes) || !alike(last, frames[j], sizes) {
+			if calm := frames[j+1]; calm.T < lerp(first.T, last.T, 0.5) {
+				return calm
 			}
+			break
 		}
 	}
 	return last

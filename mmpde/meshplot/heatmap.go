@@ -8,6 +8,9 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/axes"
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/raster"
 )
 
 // A heatMap is a plot.Plotter for values on a moving mesh. It works in
@@ -15,44 +18,68 @@ import (
 type heatMap struct {
 	times  []float64
 	x, u   [][]float64
-	colors scale
+	colors axes.Scale
 	values span
 }
 
 // Plot implements plot.Plotter.
 func (h *heatMap) Plot(area draw.Canvas, p *plot.Plot) {
-	const pixelsPerPoint, mostPixels = 2, 1600
-	size := area.Size()
-	if !(size.X >= 1 && size.Y >= 1) {
+	if size := area.Size(); !(size.X >= 1 && size.Y >= 1) {
 		return
 	}
-	width, height := int(min(pixelsPerPoint*size.X, mostPixels)), int(min(pixelsPerPoint*size.Y, mostPixels))
+	width, height := raster.Pixels(area)
 	picture := image.NewNRGBA(image.Rect(0, 0, width, height))
+	lines := make([]*scanline, len(h.times)) // made when first needed
+	lineOf := func(j int) *scanline {
+		if lines[j] == nil {
+			lines[j] = h.scanline(j, p.X, samplesPerPixel*width)
+		}
+		return lines[j]
+	}
 	x, level := make([]float64, len(h.x[0])), make([]float64, len(h.x[0]))
+	samples := make([]float64, samplesPerPixel*width)
 	for row := range height {
 		j, weight, ok := h.locate(1-(float64(row)+0.5)/float64(height), p.Y)
 		if !ok {
 			continue
 		}
+		below, above := lineOf(j), lineOf(j+1)
 		for i := range x {
-			x[i] = float64(width) * lerp(position(p.X, h.x[j][i]), position(p.X, h.x[j+1][i]), weight)
-			level[i] = lerp(h.level(h.u[j][i]), h.level(h.u[j+1][i]), weight)
+			x[i], level[i] = lerp(below.x[i], above.x[i], weight), lerp(below.level[i], above.level[i], weight)
 		}
-		for column, v := range rasterize(x, level, width) {
-			if !math.IsNaN(v) {
+		for k := range samples {
+			samples[k] = math.NaN()
+		}
+		rasterize(samples, x, level)
+		for column := range width {
+			if v := (samples[2*column] + samples[2*column+1]) / 2; !math.IsNaN(v) {
 				picture.SetNRGBA(column, row, color.NRGBA(shade(v)))
 			}
 		}
 	}
-	drawImage(area, picture)
+	raster.DrawImage(area, picture)
+}
+
+// Two samples a pixel take the steps out of a slanting front.
+const samplesPerPixel = 2
+
+// A scanline is a frame with x in samples, and u as a level of colour.
+type scanline struct{ x, level []float64 }
+
+func (h *heatMap) scanline(j int, a plot.Axis, samples int) *scanline {
+	line := &scanline{make([]float64, len(h.x[j])), make([]float64, len(h.x[j]))}
+	for i, x := range h.x[j] {
+		line.x[i], line.level[i] = float64(samples)*position(a, x), h.level(h.u[j][i])
+	}
+	return line
 }
 
 // position is like a.Norm(v), but NaN for what has no place on the axis.
 func position(a plot.Axis, v float64) float64 {
-	if !(axis{log: isLog(a.Scale)}).shows(v) {
+	if !(axis{log: axes.IsLog(a.Scale)}).shows(v) {
 		return math.NaN()
 	}
-	if s, ok := a.Scale.(scale); ok && !s.log {
+	if s, ok := a.Scale.(axes.Scale); ok && !s.Log {
 		return (v - a.Min) / (a.Max - a.Min) // not clamped, which would bend the cells that leave the figure
 	}
 	return a.Norm(v)
@@ -77,26 +104,24 @@ func (h *heatMap) locate(height float64, a plot.Axis) (j int, weight float64, ok
 	return j, (height - at(j)) / (at(j+1) - at(j)), true
 }
 
-// rasterize samples the broken line through (x[i], level[i]) at the middle of
-// each pixel, with x in pixels. A peak narrower than a pixel still colours it.
-func rasterize(x, level []float64, width int) []float64 {
-	pixels := make([]float64, width)
-	for k := range pixels {
-		pixels[k] = math.NaN()
-	}
+// rasterize samples the broken line through (x[i], level[i]), with x counted in
+// samples. A peak narrower than a pixel still colours it.
+func rasterize(samples, x, level []float64) {
+	width := len(samples)
 	for i := 1; i < len(x); i++ {
 		lo, hi := max(min(x[i-1], x[i]), 0), min(max(x[i-1], x[i]), float64(width))
 		if !(lo < hi) {
 			continue
 		}
+		slope := (level[i] - level[i-1]) / (x[i] - x[i-1])
 		for k := int(math.Ceil(lo - 0.5)); k < width && float64(k)+0.5 <= hi; k++ {
-			pixels[k] = lerp(level[i-1], level[i], (float64(k)+0.5-x[i-1])/(x[i]-x[i-1]))
+			samples[k] = level[i-1] + slope*(float64(k)+0.5-x[i-1])
 		}
 	}
 	for i := 1; i < len(x)-1; i++ {
 		if level[i] > level[i-1] && level[i] >= level[i+1] && x[i] >= 0 && x[i] < float64(width) {
-			pixels[int(x[i])] = max(pixels[int(x[i])], level[i])
+			k := int(x[i]) &^ 1
+			samples[k], samples[k+1] = max(samples[k], level[i]), max(samples[k+1], level[i])
 		}
 	}
-	return pixels
 }

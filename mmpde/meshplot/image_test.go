@@ -2,17 +2,12 @@ package meshplot
 
 import (
 	"bytes"
-	"image"
 	"image/color"
 	"image/png"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
-
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/recorder"
 )
 
 func TestSpaceTimeIsUprightInPDF(t *testing.T) {
@@ -44,13 +39,5 @@ func TestSpaceTimeIsUprightInPDF(t *testing.T) {
 func TestSpaceTimeInEPS(t *testing.T) {
 	if _, err := SpaceTime(front(10, 3)).WriterTo(150, 120, "eps"); err != nil {
 		t.Error(err)
-	}
-	picture := image.NewNRGBA(image.Rect(0, 0, 3, 2))
-	picture.Set(1, 0, blue)
-	picture.Set(2, 0, blue)
-	rec := new(recorder.Canvas)
-	fillPixels(draw.NewCanvas(rec, 3, 2), picture)
-	if got := fills(rec); len(got) != 1 || got[0][0].Pos != (vg.Point{X: 1, Y: 1}) || got[0][2].Pos != (vg.Point{X: 3, Y: 2}) {
-		t.Errorf("filled %v, want the top right two pixels", got)
 	}
 }

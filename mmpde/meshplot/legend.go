@@ -2,6 +2,8 @@ package meshplot
 
 import (
 	"fmt"
+	"slices"
+	"sync"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -31,29 +33,67 @@ func (f *figure) addLegend(p *plot.Plot, m *margins) {
 	}
 	p.Legend.Padding = 2
 	size := p.Legend.Rectangle(draw.Canvas{}).Size()
-	corner, free := corner{top: true}, true
+	home, free := corner{top: true}, true
 	if len(labelled) > 0 {
-		corner, free = f.makeRoom(p, size)
+		home, free = f.makeRoom(p, size)
 	}
+	if !free {
+		home = corner{top: true, left: size.X/smallestWidth >= size.Y/smallestHeight}
+		m.legend.outside = &home
+	}
+	p.Legend.Top, p.Legend.Left = home.top, home.left
+	m.legend.labels = labelled
+	m.legend.offsets = []vg.Point{{}}
+	m.legend.place(p, m.room(p))
+}
 
-	p.Legend.Top, p.Legend.Left = corner.top, corner.left
-	room := m.room(p)
-	switch {
-	case free:
-		p.Legend.XOffs, p.Legend.YOffs = legendInset, legendInset
-		if !corner.left {
-			p.Legend.XOffs = -room.X - legendInset
+// A legendPlace keeps a plot's legend in its corner of the frame. gonum counts
+// from the corners of the page, so each corner needs offsets of its own.
+type legendPlace struct {
+	labels []*curve
+	// outside is the corner that stands for a place beyond the frame, if the data
+	// leave none within: above it for the left one, and else beside it.
+	outside *corner
+
+	mu      sync.Mutex
+	offsets []vg.Point // those that place has set; any others are the user's
+}
+
+// room returns what the legend needs at the right (X) or on top (Y).
+func (l *legendPlace) room(p *plot.Plot) vg.Point {
+	if l.outside == nil || *l.outside != (corner{p.Legend.Top, p.Legend.Left}) {
+		return vg.Point{}
+	}
+	size := p.Legend.Rectangle(draw.Canvas{}).Size()
+	if l.outside.left {
+		return vg.Point{Y: size.Y + legendInset}
+	}
+	return vg.Point{X: size.X + legendInset}
+}
+
+// place sets the offsets for the corner that the legend is in now, given the
+// margins at the right and on top.
+func (l *legendPlace) place(p *plot.Plot, margins vg.Point) {
+	want := vg.Point{X: legendInset, Y: legendInset}
+	if !p.Legend.Left {
+		want.X = -margins.X - legendInset
+	}
+	if p.Legend.Top {
+		want.Y = -margins.Y
+	}
+	switch own := l.room(p); {
+	case own.X > 0:
+		want.X = -legendInset
+	case own.Y > 0:
+		want = vg.Point{}
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if have := (vg.Point{X: p.Legend.XOffs, Y: p.Legend.YOffs}); have != want && slices.Contains(l.offsets, have) {
+		p.Legend.XOffs, p.Legend.YOffs = want.X, want.Y
+		if !slices.Contains(l.offsets, want) {
+			l.offsets = append(l.offsets, want)
 		}
-		if corner.top {
-			p.Legend.YOffs = -room.Y
-		}
-	case size.X/smallestWidth < size.Y/smallestHeight:
-		p.Legend.Top, p.Legend.Left = true, false
-		p.Legend.XOffs, p.Legend.YOffs = -legendInset, -room.Y
-		m.legend.X = size.X + legendInset
-	default:
-		p.Legend.Top, p.Legend.Left = true, true
-		m.legend.Y = size.Y + legendInset
 	}
 }
 
@@ -102,15 +142,8 @@ func (f *figure) isFree(p *plot.Plot, c corner, size vg.Point) bool {
 		if c.top {
 			box.Rectangle = box.Add(vg.Point{Y: smallestHeight - box.Max.Y})
 		}
-		for _, stroke := range curve.strokes(area, p) {
-			for _, point := range stroke {
-				if box.Contains(point) {
-					return false
-				}
-			}
-			if curve.line.Width > 0 && len(box.ClipLinesXY(stroke)) > 0 {
-				return false
-			}
+		if curve.enters(box, area, p) {
+			return false
 		}
 	}
 	return true

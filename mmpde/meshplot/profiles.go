@@ -8,11 +8,13 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/movingmesh/movingmesh/mmpde"
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/axes"
 )
 
 // Profiles draws the solution at several times, from dark to light. The frames
-// are those given by [Frames], or else the snapshots, or else six from the
-// whole run. The vertical axis is logarithmic for a blow-up of many decades.
+// are those given by [Frames], or else the snapshots, or else about six from the
+// whole run: at round times, or in a blow-up at evenly spaced orders of magnitude
+// of t* − t. The vertical axis is logarithmic for a blow-up of many decades.
 //
 // It takes [Component], the flags for the space axis, [OfMonitor], [ShowMesh],
 // [ByTime] and [ByMax].
@@ -53,7 +55,7 @@ func (f *figure) profileView(sol *mmpde.Solution) (*view, error) {
 	case len(sol.Snapshots) > 0:
 		frames = sol.Snapshots
 	default:
-		frames = spread(frames, handful)
+		frames = chooseFrames(sol, frames, handful)
 	}
 	return f.view(sol, frames, false, AgainstXi, AgainstDistance, Rescaled)
 }
@@ -109,8 +111,8 @@ func (f *figure) frameLabels(frames []mmpde.Frame) (title string, labels []strin
 		times, maxima = append(times, frame.T), append(maxima, frame.Max)
 	}
 	flag := f.choice(ByTime, ByMax)
-	if flag == ByMax || flag == "" && blowsUp(frames) && !areRound(times) {
-		return "max u", distinctLabels(maxima)
+	if flag == ByMax || flag == "" && blowsUp(frames) && !axes.AreRound(times) {
+		return "max u", axes.DistinctLabels(maxima)
 	}
-	return "t", distinctLabels(times)
+	return "t", axes.DistinctLabels(times)
 }

@@ -115,7 +115,7 @@ func (f *figure) addSeries(s series) {
 		f.note(fault)
 		return
 	}
-	c := &curve{label: s.label, x: s.x, y: s.y, f: s.f}
+	c := &curve{label: s.label, x: s.x, y: s.y, f: s.f, given: s.f == nil}
 	switch s.kind {
 	case lineSeries, pointSeries, funcSeries:
 		line, marker := f.nextStyle()

@@ -85,7 +85,7 @@ func (f *figure) addColors(h *heatMap, v *view) error {
 	if !values.filled {
 		return errors.New("no value in view is finite and, on a log scale, positive")
 	}
-	h.colors, h.values = scale{colors.log}, colors.limits(values)
+	h.colors, h.values = colors.scale(), colors.limits(values)
 	f.image, f.key = h, smoothKey(colors, h.values)
 	return nil
 }

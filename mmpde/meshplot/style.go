@@ -3,27 +3,28 @@ package meshplot
 import (
 	"image/color"
 	"math"
+	"sync"
 
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/axes"
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/typeset"
 )
 
 // Sizes in points.
 const (
 	titleSize  vg.Length = 14
 	labelSize  vg.Length = 14
-	tickSize   vg.Length = 12
+	tickSize             = axes.TickSize
 	legendSize vg.Length = 12
 	noteSize   vg.Length = 11
 
 	thick vg.Length = 1.6
 	thin  vg.Length = 0.6
 
-	// A plot does not know how large it will be drawn, so ticks and legends
-	// are chosen to fit the data area of one panel in a row of three.
-	smallestWidth  vg.Length = 190
-	smallestHeight vg.Length = 150
+	smallestWidth, smallestHeight = axes.SmallestWidth, axes.SmallestHeight
 )
 
 var (
@@ -45,6 +46,10 @@ var (
 	frameLine = draw.LineStyle{Color: ink, Width: 0.7}
 )
 
+// Number writes v for a title or a label, to at most ten significant digits:
+// 0.25, 10⁻⁵, 1.5626×10⁻⁶.
+func Number(v float64) string { return axes.Rounded(v, 10) }
+
 func rgb(hex uint32) color.RGBA {
 	return color.RGBA{R: uint8(hex >> 16), G: uint8(hex >> 8), B: uint8(hex), A: 255}
 }
@@ -53,7 +58,7 @@ func cycle[T any](choices []T, i int) T { return choices[i%len(choices)] }
 
 // restyle changes the lettering of s and keeps its alignment.
 func restyle(s *text.Style, size vg.Length) {
-	fresh := textStyle(size, ink)
+	fresh := typeset.Style(size, ink)
 	s.Color, s.Font, s.Handler = fresh.Color, fresh.Font, fresh.Handler
 }
 
@@ -62,8 +67,20 @@ func restyle(s *text.Style, size vg.Length) {
 var viridis = []uint32{0x440154, 0x482878, 0x3e4a89, 0x31688e, 0x26828e, 0x1f9e89, 0x35b779, 0x6dcd59, 0xb4de2c, 0xfde725}
 
 // shade returns the colour of a value between 0 and 1.
-func shade(v float64) color.RGBA {
-	position := min(max(v, 0), 1) * float64(len(viridis)-1)
+func shade(v float64) color.RGBA { return shades()[int(min(max(v, 0), 1)*(shadeCount-1)+0.5)] }
+
+// So many shades look continuous, and leave room in a palette for lines and text.
+const shadeCount = 181
+
+var shades = sync.OnceValue(func() (table []color.RGBA) {
+	for i := range shadeCount {
+		table = append(table, mixViridis(float64(i)/(shadeCount-1)))
+	}
+	return table
+})
+
+func mixViridis(v float64) color.RGBA {
+	position := v * float64(len(viridis)-1)
 	i := min(int(position), len(viridis)-2)
 	a, b := rgb(viridis[i]), rgb(viridis[i+1])
 	mix := func(a, b uint8) uint8 { return uint8(math.Round(lerp(float64(a), float64(b), position-float64(i)))) }

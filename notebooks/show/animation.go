@@ -1,14 +1,20 @@
 package show
 
 import (
+	"bytes"
 	"crypto/sha256"
 	_ "embed"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"image"
 	"image/color"
+	"io/fs"
 	"math"
+	"os"
 	"slices"
+
+	"github.com/movingmesh/movingmesh/mmpde/meshplot"
 )
 
 const (
@@ -23,9 +29,9 @@ const (
 //go:embed player.js
 var playerScript string
 
-// Animation shows from 1 to 200 frames of one size, with a button to play them
-// and a slider to move through them. They look best, and take least room, when
-// their axes are fixed.
+// Animation shows from 1 to 200 frames of one size, with a button to play them,
+// a slider to move through them, and a button that saves them as a GIF. They
+// look best, and take least room, when their axes are fixed.
 //
 // The player needs neither kernel nor network. Where scripts do not run, as on
 // GitHub or in a notebook that Jupyter does not yet trust, the middle frame is
@@ -53,6 +59,40 @@ func Animation[F Figure](frames []F) {
 	})
 }
 
+// SaveGIF writes the frames to a new file, as an animated GIF for a lecture or a
+// web page. It fails rather than replace a file that holds anything else.
+func SaveGIF[F Figure](file string, frames []F) {
+	var gif bytes.Buffer
+	if err := meshplot.WriteGIF(&gif, frames); err != nil {
+		panic(fmt.Errorf("show: %w", err))
+	}
+	if err := writeNew(file, gif.Bytes()); err != nil {
+		panic(fmt.Errorf("show: cannot save the animation: %w", err))
+	}
+	fmt.Printf("saved %s\n", file)
+}
+
+func writeNew(name string, data []byte) error {
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if errors.Is(err, fs.ErrExist) {
+		// A cell that is run again gives the same bytes.
+		if info, err := os.Stat(name); err == nil && info.Size() == int64(len(data)) {
+			if old, err := os.ReadFile(name); err == nil && bytes.Equal(old, data) {
+				return nil
+			}
+		}
+		return fmt.Errorf("%s exists: delete it, or choose another name", name)
+	}
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(data)
+	if err = errors.Join(err, file.Close()); err != nil {
+		return errors.Join(err, os.Remove(name))
+	}
+	return nil
+}
+
 // A film holds what its frames share once, and for each frame only the pixels
 // that differ from that. Pictures are data URLs.
 type film struct {
@@ -74,18 +114,7 @@ func filmWithinBudget(frames []Figure) []byte {
 }
 
 func newFilm(frames []Figure, dpi int) film {
-	images := make([]*image.RGBA, len(frames))
-	for i, frame := range frames {
-		images[i] = render(frame, dpi)
-		if images[i].Rect != images[0].Rect {
-			panic(fmt.Errorf("show: frame %d of the animation differs in size from the first", i+1))
-		}
-	}
-	p := newPalette(animationColours, images...)
-	layers := make([]*image.Paletted, len(images))
-	for i, img := range images {
-		layers[i] = p.apply(img)
-	}
+	layers := rasterize(dpi, animationColours, frames...)
 	background := commonPixels(layers)
 	f := film{
 		Width:      int(math.Round(float64(background.Rect.Dx()) * figureDPI / float64(dpi))),

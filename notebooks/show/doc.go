@@ -16,7 +16,7 @@
 // [Plot] shows anything with gonum/plot's Draw method, [Grid] and [Sized] lay
 // figures out, and [Animation] plays them in turn. Pictures are stored as PNG,
 // which GitHub and untrusted notebooks display. The same figure always gives
-// the same bytes.
+// the same bytes. [SaveGIF] writes an animation to a file.
 //
 // # Output that changes
 //

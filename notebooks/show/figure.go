@@ -1,24 +1,27 @@
 package show
 
 import (
+	"bytes"
 	"encoding/base64"
 	"errors"
 	"fmt"
 	"image"
+	"image/png"
 	"reflect"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
+
+	"github.com/movingmesh/movingmesh/mmpde/meshplot"
 )
 
 const (
-	figureDPI = 120
-	// A figure with no size of its own has this one when it stands alone.
-	figureWidth, figureHeight = 6.4 * vg.Inch, 4 * vg.Inch
-	minSide, maxSide          = vg.Inch / 2, 50 * vg.Inch
-	margin                    = 4 // points; keeps the outermost labels whole
+	figureDPI     = 120
+	figureColours = 256
+	// Panels share about the width of a notebook's page.
+	gridWidth                    = 9 * vg.Inch
+	minPanelWidth, maxPanelWidth = 3 * vg.Inch, 6.4 * vg.Inch
+	panelHeight                  = 3.4 * vg.Inch
 )
 
 // A Figure is anything that can draw itself, such as a gonum *plot.Plot.
@@ -63,7 +66,48 @@ type sized struct {
 }
 
 func (s sized) Size() (width, height vg.Length) { return s.width, s.height }
-func (s sized) Draw(c draw.Canvas)              { drawable(s.figure).Draw(c) }
+func (s sized) Draw(c draw.Canvas)              { layOut(1, s.figure).Draw(c) }
+
+// Grid returns one figure that holds the given ones, row by row, in the given
+// number of columns. Every panel gets the room that the largest needs.
+func Grid[F Figure](columns int, figures ...F) Figure {
+	if len(figures) == 0 {
+		panic(errors.New("show: no figure given"))
+	}
+	if columns < 1 {
+		panic(fmt.Errorf("show: a grid needs at least one column, not %d", columns))
+	}
+	columns = min(columns, len(figures))
+	panels := layOut(columns, figures...)
+	var width, height vg.Length
+	for _, f := range figures {
+		w, h := min(max(gridWidth/vg.Length(columns), minPanelWidth), maxPanelWidth), panelHeight
+		if s, ok := Figure(f).(sizer); ok {
+			w, h = s.Size()
+		}
+		width, height = max(width, w), max(height, h)
+	}
+	rows := (len(figures) + columns - 1) / columns
+	return page{panels, width * vg.Length(columns), height * vg.Length(rows)}
+}
+
+// A page is a grid at a size that suits a notebook.
+type page struct {
+	*meshplot.Panels
+	width, height vg.Length
+}
+
+func (p page) Size() (width, height vg.Length) { return p.width, p.height }
+
+// layOut refuses a nil figure, which meshplot would leave blank.
+func layOut[F Figure](columns int, figures ...F) *meshplot.Panels {
+	for _, f := range figures {
+		if v := reflect.ValueOf(f); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+			panic(errors.New("show: cannot draw the figure: it is nil"))
+		}
+	}
+	return meshplot.Arrange(columns, figures...)
+}
 
 func encodeRow(figures []Figure) []byte {
 	var row Figure
@@ -76,40 +120,25 @@ func encodeRow(figures []Figure) []byte {
 }
 
 func encodeFigure(figure Figure) []byte {
-	img := render(figure, figureDPI)
-	return encodePNG(newPalette(figureColours, img).apply(img))
+	return encodePNG(rasterize(figureDPI, figureColours, figure)[0])
 }
 
-// render draws a figure on a white ground.
-func render(figure Figure, dpi int) *image.RGBA {
-	defer func() {
-		if cause := recover(); cause != nil {
-			panic(fmt.Errorf("show: cannot draw the figure: %v", cause))
-		}
-	}()
-	figure = drawable(figure)
-	width, height := figureWidth, figureHeight
-	if s, ok := figure.(sizer); ok {
-		width, height = s.Size()
+// rasterize draws figures of one size with a palette that they share.
+func rasterize(dpi, colours int, figures ...Figure) []*image.Paletted {
+	images, err := meshplot.Rasterize(figures, dpi, colours)
+	if err != nil {
+		panic(fmt.Errorf("show: %w", err))
 	}
-	if fits := min(width, height) >= minSide && max(width, height) <= maxSide; !fits {
-		panic(fmt.Errorf("it is %.3g by %.3g inches, and each side must be between %g and %g",
-			width/vg.Inch, height/vg.Inch, minSide/vg.Inch, maxSide/vg.Inch))
-	}
-	canvas := vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))
-	figure.Draw(draw.Crop(draw.New(canvas), margin, -margin, margin, -margin))
-	return canvas.Image().(*image.RGBA)
+	return images
 }
 
-// drawable returns the figure, or a stand-in for it that is safe to draw.
-func drawable(figure Figure) Figure {
-	if v := reflect.ValueOf(figure); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
-		panic(errors.New("it is nil"))
+func encodePNG(img image.Image) []byte {
+	var b bytes.Buffer
+	// The best compression would save a tenth, and take most of the time.
+	if err := png.Encode(&b, img); err != nil {
+		panic(err)
 	}
-	if p, ok := figure.(*plot.Plot); ok {
-		return withSafeAxes(p)
-	}
-	return figure
+	return b.Bytes()
 }
 
 func dataURL(png []byte) string {

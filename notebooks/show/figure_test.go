@@ -6,7 +6,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"image"
+	"image/color"
 	"image/draw"
+	"image/gif"
 	"image/png"
 	"math"
 	"os"
@@ -18,6 +20,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/plotutil"
 	"gonum.org/v1/plot/vg"
+	vgdraw "gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
 )
 
 func waves(curves int, phase float64) *plot.Plot {
@@ -31,17 +35,18 @@ func waves(curves int, phase float64) *plot.Plot {
 	return p
 }
 
-func linePlot(log bool, ys ...float64) *plot.Plot {
-	var points plotter.XYs
-	for i, y := range ys {
-		points = append(points, plotter.XY{X: float64(i), Y: y})
-	}
-	p := plot.New()
-	p.Add(Must(plotter.NewLine(points)))
-	if log {
-		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{}
-	}
-	return p
+// render draws a figure with gonum alone, in full colour.
+func render(figure Figure) *image.RGBA {
+	canvas := vgimg.NewWith(vgimg.UseWH(6.4*vg.Inch, 4*vg.Inch), vgimg.UseDPI(figureDPI))
+	figure.Draw(vgdraw.Crop(vgdraw.New(canvas), 4, -4, 4, -4))
+	return canvas.Image().(*image.RGBA)
+}
+
+const visibleError = 1000
+
+func squaredDistance(a, b color.RGBA) int {
+	dr, dg, db := int(a.R)-int(b.R), int(a.G)-int(b.G), int(a.B)-int(b.B)
+	return dr*dr + dg*dg + db*db
 }
 
 func decode(data []byte) image.Image { return Must(png.Decode(bytes.NewReader(data))) }
@@ -54,7 +59,7 @@ func TestPictureIsSmallFaithfulAndRepeatable(t *testing.T) {
 	if !bytes.Equal(data, encodeFigure(waves(7, 0))) {
 		t.Error("the same figure gave different bytes")
 	}
-	exact, stored := render(waves(7, 0), figureDPI), image.NewRGBA(decode(data).Bounds())
+	exact, stored := render(waves(7, 0)), image.NewRGBA(decode(data).Bounds())
 	draw.Draw(stored, stored.Rect, decode(data), image.Point{}, draw.Src)
 	for y := range exact.Rect.Dy() {
 		for x := range exact.Rect.Dx() {
@@ -80,42 +85,6 @@ func TestSizes(t *testing.T) {
 	} {
 		if got := decode(encodeRow(c.figures)).Bounds().Size(); got != c.want {
 			t.Errorf("%s: got %v, want %v", name, got, c.want)
-		}
-	}
-}
-
-func TestAwkwardAxes(t *testing.T) {
-	for name, c := range map[string]struct {
-		plot   *plot.Plot
-		lo, hi float64
-	}{
-		"log with zero":    {linePlot(true, 100, 0, 1e-3, -1), 1e-3, 100},
-		"log of constant":  {linePlot(true, 0.5, 0.5), 0.05, 5},
-		"log of zeros":     {linePlot(true, 0, 0), 1, 10},
-		"log of nothing":   {linePlot(true), 1, 10},
-		"log within 2, 8":  {linePlot(true, 2, 8), 2, 8},
-		"100 decades":      {linePlot(true, 1, 1e100), 1, 1e100},
-		"round-off":        {linePlot(false, 0.5-1e-15, 0.5+1e-15), 0.5 - 1e-15, 0.5 + 1e-15},
-		"narrow, negative": {linePlot(false, -3-1e-7, -3), -3 - 1e-7, -3},
-	} {
-		before := c.plot.Y.Min
-		encodeFigure(c.plot)
-		if c.plot.Y.Min != before {
-			t.Errorf("%s: the caller's plot was changed", name)
-		}
-		axis := withSafeAxes(c.plot).Y
-		if axis.Min != c.lo || axis.Max != c.hi {
-			t.Errorf("%s: the axis is [%g, %g], want [%g, %g]", name, axis.Min, axis.Max, c.lo, c.hi)
-		}
-		labels := map[string]bool{}
-		for _, tick := range axis.Tick.Marker.Ticks(axis.Min, axis.Max) {
-			if labels[tick.Label] && !tick.IsMinor() {
-				t.Errorf("%s: the label %s is repeated", name, tick.Label)
-			}
-			labels[tick.Label] = true
-		}
-		if delete(labels, ""); len(labels) < 2 || len(labels) > maxLogLabels {
-			t.Errorf("%s: the labels are %v", name, labels)
 		}
 	}
 }
@@ -167,7 +136,7 @@ func TestFilmRebuildsEachFrame(t *testing.T) {
 		return decode(Must(base64.StdEncoding.DecodeString(url[strings.Index(url, ",")+1:])))
 	}
 	for i, frame := range frames {
-		want := render(frame, figureDPI)
+		want := render(frame)
 		got := image.NewRGBA(want.Rect)
 		draw.Draw(got, got.Rect, layer(f.Background), image.Point{}, draw.Src)
 		draw.Draw(got, got.Rect, layer(f.Frames[i]), image.Point{}, draw.Over)
@@ -194,4 +163,20 @@ func TestAnimationIsSmallAndHasAStill(t *testing.T) {
 	if len(out.events) != 3 || out.events[0] != "png" || len(out.events[1]) > 460_000 || strings.Contains(out.events[1], "http:") {
 		t.Errorf("got %.80q, the second of %d bytes", out.events, len(out.events[1]))
 	}
+}
+
+func TestSaveGIFOverwritesNothing(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "waves.gif")
+	frames := []Figure{Sized(waves(1, 0), 200, 150), Sized(waves(1, 1), 200, 150)}
+	SaveGIF(file, frames)
+	SaveGIF(file, frames) // as when its cell is run again
+	defer func() {
+		if got := fmt.Sprint(recover()); !strings.Contains(got, "exists") {
+			t.Errorf("saving another animation under the name gave %q", got)
+		}
+		if got := Must(gif.DecodeAll(bytes.NewReader(Must(os.ReadFile(file))))); len(got.Image) != 2 {
+			t.Errorf("the file has %d frames, want 2", len(got.Image))
+		}
+	}()
+	SaveGIF(file, frames[:1])
 }

@@ -1,4 +1,6 @@
-package meshplot
+// Package typeset draws text as outlines, exactly as it is typed, with the
+// exponents, indices and mathematical signs of Unicode.
+package typeset
 
 import (
 	"image/color"
@@ -6,8 +8,7 @@ import (
 	"unicode"
 
 	stdfont "golang.org/x/image/font"
-	"golang.org/x/image/font/sfnt"
-	"golang.org/x/image/math/fixed"
+	_ "gonum.org/v1/plot" // puts the Liberation fonts in the default cache
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
@@ -25,8 +26,8 @@ const (
 // Fonts hold few of Unicode's raised and lowered characters, and those in
 // unequal sizes, so each is drawn as a small copy of its ordinary form.
 var (
-	superscripts = pairRunes("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ᵃᵇᵏᵐⁿⁱᵖᵗᵘˣ", "0123456789+−=()abkmniptux")
-	subscripts   = pairRunes("₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑᵢⱼₖₘₙₚₜₓ", "0123456789+−=()aeijkmnptx")
+	superscripts = pairRunes("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵀᵅᵝᵞᵟᶿ", "0123456789+−=()abcdefghijklmnoprstuvwxyzTαβγδθ")
+	subscripts   = pairRunes("₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᵦᵧᵨᵩ", "0123456789+−=()aehijklmnoprstuvxβγρφ")
 )
 
 func pairRunes(from, to string) map[rune]rune {
@@ -37,36 +38,36 @@ func pairRunes(from, to string) map[rune]rune {
 	return pairs
 }
 
-// typesetter is a text.Handler that draws letters as outlines. gonum's PDF
+// Handler is a text.Handler that draws letters as outlines. gonum's PDF
 // canvas can encode only Western European text, and its SVG canvas relies on
 // the viewer's fonts; outlines look the same everywhere.
-type typesetter struct{}
+type Handler struct{}
 
-// textStyle is aligned at the left of the baseline.
-func textStyle(size vg.Length, c color.Color) text.Style {
+// Style is aligned at the left of the baseline.
+func Style(size vg.Length, c color.Color) text.Style {
 	return text.Style{
 		Color:   c,
 		Font:    font.Font{Typeface: "Liberation", Variant: "Serif", Size: size},
-		Handler: typesetter{},
+		Handler: Handler{},
 	}
 }
 
-func (typesetter) Cache() *font.Cache { return font.DefaultCache }
+func (Handler) Cache() *font.Cache { return font.DefaultCache }
 
-func (typesetter) Extents(f font.Font) font.Extents {
+func (Handler) Extents(f font.Font) font.Extents {
 	return font.Extents{Ascent: ascent * f.Size, Descent: descent * f.Size, Height: (ascent + descent) * f.Size}
 }
 
-func (typesetter) Lines(s string) []string {
+func (Handler) Lines(s string) []string {
 	return strings.Split(strings.TrimRight(s, "\n"), "\n")
 }
 
-func (typesetter) Box(line string, f font.Font) (width, height, depth vg.Length) {
+func (Handler) Box(line string, f font.Font) (width, height, depth vg.Length) {
 	_, width = layOut(line, f)
 	return width, ascent * f.Size, descent * f.Size
 }
 
-func (t typesetter) Draw(c vg.Canvas, s string, style text.Style, at vg.Point) {
+func (t Handler) Draw(c vg.Canvas, s string, style text.Style, at vg.Point) {
 	c.Push()
 	defer c.Pop()
 	c.Translate(at)
@@ -92,14 +93,12 @@ func (t typesetter) Draw(c vg.Canvas, s string, style text.Style, at vg.Point) {
 
 // A glyph is a character placed in its line.
 type glyph struct {
-	face  *sfnt.Font
-	index sfnt.GlyphIndex
-	at    vg.Point
-	unit  vg.Length // the length of one unit of the font's design grid
+	*shape
+	at   vg.Point
+	size vg.Length
 }
 
 func layOut(line string, f font.Font) (glyphs []glyph, width vg.Length) {
-	var buf sfnt.Buffer
 	runes := []rune(line)
 	for i, r := range runes {
 		variant, size, rise := f, f.Size, vg.Length(0)
@@ -109,31 +108,36 @@ func layOut(line string, f font.Font) (glyphs []glyph, width vg.Length) {
 			r, size, rise = ordinary, scriptSize*size, -scriptDrop*size
 		} else if unicode.IsSpace(r) {
 			r = ' '
+		} else if unicode.In(r, unicode.Cf, unicode.Variation_Selector) {
+			continue // these have no shape
 		}
 		if isVariable(runes, i) {
 			variant.Style = stdfont.StyleItalic
 		}
-		face := font.DefaultCache.Lookup(variant, size).Face
-		if face == nil {
-			continue
-		}
-		index, err := face.GlyphIndex(&buf, r)
-		if err != nil {
-			continue
-		}
-		advance, err := face.GlyphAdvance(&buf, index, designGrid(face), stdfont.HintingNone)
-		if err != nil {
-			continue
-		}
-		g := glyph{face, index, vg.Point{X: width, Y: rise}, size / vg.Length(face.UnitsPerEm())}
-		glyphs = append(glyphs, g)
-		width += vg.Length(advance) * g.unit
+		s := shapeOf(r, font.DefaultCache.Lookup(variant, size).Face)
+		glyphs = append(glyphs, glyph{s, vg.Point{X: width, Y: rise}, size})
+		width += s.advance * size
 	}
 	return glyphs, width
 }
 
-// designGrid is the size at which sfnt reports lengths without rounding.
-func designGrid(face *sfnt.Font) fixed.Int26_6 { return fixed.Int26_6(face.UnitsPerEm()) }
+// Missing returns the characters of s that neither the font nor the
+// mathematical one has. Each is drawn as an empty box.
+func Missing(s string, f font.Font) (missing []rune) {
+	glyphs, _ := layOut(s, f)
+	for _, g := range glyphs {
+		if g.missing {
+			missing = append(missing, g.char)
+		}
+	}
+	return missing
+}
+
+// Needed reports whether s has characters that the font alone cannot draw.
+func Needed(s string, f font.Font) bool {
+	face := font.DefaultCache.Lookup(f, f.Size).Face
+	return strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsSpace(r) && load(r, face) == nil })
+}
 
 // isVariable reports whether line[i] is set in italics: a small Greek letter,
 // or a Latin one that stands alone and is not an English word.
@@ -166,30 +170,12 @@ func letterKind(r rune) int {
 }
 
 func (g glyph) outline(path *vg.Path, origin vg.Point) {
-	segments, err := g.face.LoadGlyph(nil, g.index, designGrid(g.face), nil)
-	if err != nil {
-		return
-	}
 	origin = origin.Add(g.at)
-	point := func(p fixed.Point26_6) vg.Point {
-		return origin.Add(vg.Point{X: vg.Length(p.X), Y: -vg.Length(p.Y)}.Scale(g.unit))
-	}
-	var pen vg.Point
-	for _, s := range segments {
-		a, b, c := point(s.Args[0]), point(s.Args[1]), point(s.Args[2])
-		switch s.Op {
-		case sfnt.SegmentOpMoveTo:
-			path.Move(a)
-			pen = a
-		case sfnt.SegmentOpLineTo:
-			path.Line(a)
-			pen = a
-		case sfnt.SegmentOpQuadTo: // PDF has cubics only
-			path.CubeTo(pen.Add(a.Sub(pen).Scale(2.0/3)), b.Add(a.Sub(b).Scale(2.0/3)), b)
-			pen = b
-		case sfnt.SegmentOpCubeTo:
-			path.CubeTo(a, b, c)
-			pen = c
+	place := func(p vg.Point) vg.Point { return origin.Add(p.Scale(g.size)) }
+	for _, part := range g.path {
+		if part.Pos = place(part.Pos); part.Type == vg.CurveComp {
+			part.Control = []vg.Point{place(part.Control[0]), place(part.Control[1])}
 		}
+		*path = append(*path, part)
 	}
 }

@@ -1,4 +1,4 @@
-package meshplot
+package axes
 
 import (
 	"math"
@@ -6,19 +6,15 @@ import (
 	"strings"
 )
 
-// Number writes v for a title or a label, to at most ten significant digits:
-// 0.25, 10⁻⁵, 1.5626×10⁻⁶.
-func Number(v float64) string { return rounded(v, 10) }
-
-// rounded is Number to at most the given number of digits.
-func rounded(v float64, digits int) string {
+// Rounded writes v to at most the given number of significant digits.
+func Rounded(v float64, digits int) string {
 	switch {
 	case math.IsNaN(v):
 		return "NaN"
 	case v == 0:
 		return "0"
 	case v < 0:
-		return "−" + rounded(-v, digits)
+		return "−" + Rounded(-v, digits)
 	case math.IsInf(v, 1):
 		return "∞"
 	}
@@ -89,29 +85,29 @@ func powerOfTen(exponent int) string { return "10" + raise.Replace(strconv.Itoa(
 // roundDigits is the most digits that a number typed by hand is taken to have.
 const roundDigits = 6
 
-// areRound reports whether the values look chosen rather than computed: each
+// AreRound reports whether the values look chosen rather than computed: each
 // is short, and differs from the one before.
-func areRound(values []float64) bool {
+func AreRound(values []float64) bool {
 	for i, v := range values {
-		short := rounded(v, roundDigits)
-		if short != rounded(v, 13) || i > 0 && short == rounded(values[i-1], roundDigits) {
+		short := Rounded(v, roundDigits)
+		if short != Rounded(v, 13) || i > 0 && short == Rounded(values[i-1], roundDigits) {
 			return false
 		}
 	}
 	return true
 }
 
-// distinctLabels writes round values in full, and others with the fewest
+// DistinctLabels writes round values in full, and others with the fewest
 // digits, from three up, that tell unequal neighbours apart.
-func distinctLabels(values []float64) []string {
-	labels, fewest := make([]string, len(values)), 3
-	if areRound(values) {
-		fewest = roundDigits
-	}
-	for digits := fewest; digits <= 17; digits++ {
+func DistinctLabels(values []float64) []string {
+	labels := make([]string, len(values))
+	for digits := 3; digits <= 17; digits++ {
 		distinct := true
 		for i, v := range values {
-			labels[i] = rounded(v, digits)
+			labels[i] = Rounded(v, digits)
+			if AreRound(values[i : i+1]) {
+				labels[i] = Rounded(v, max(digits, roundDigits))
+			}
 			if i > 0 && labels[i] == labels[i-1] && v != values[i-1] {
 				distinct = false
 			}

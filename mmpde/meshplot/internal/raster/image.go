@@ -1,4 +1,4 @@
-package meshplot
+package raster
 
 import (
 	"image"
@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/plot/vg/vgpdf"
 )
 
-// drawImage fills area with the picture, in any format. gonum's PDF canvas
+// DrawImage fills area with the picture, in any format. gonum's PDF canvas
 // draws images upside down, and its EPS canvas panics on them.
-func drawImage(area draw.Canvas, picture *image.NRGBA) {
+func DrawImage(area draw.Canvas, picture *image.NRGBA) {
 	switch backend(area).(type) {
 	case *vgpdf.Canvas:
 		area.Push()
@@ -24,6 +24,18 @@ func drawImage(area draw.Canvas, picture *image.NRGBA) {
 	default:
 		area.DrawImage(area.Rectangle, picture)
 	}
+}
+
+// Pixels returns how many pixels across and up a picture needs to fill area.
+func Pixels(area draw.Canvas) (width, height int) {
+	const perPoint, most = 2, 1600
+	if c, ok := backend(area).(canvas); ok {
+		if box, ok := c.box(area.Rectangle); ok {
+			return box.Dx(), box.Dy()
+		}
+	}
+	size := area.Size()
+	return int(min(perPoint*size.X, most)), int(min(perPoint*size.Y, most))
 }
 
 // backend looks through the draw.Canvas values that wrap a format's canvas.

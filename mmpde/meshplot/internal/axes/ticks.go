@@ -1,10 +1,12 @@
-package meshplot
+package axes
 
 import (
 	"math"
 	"strings"
 
 	"gonum.org/v1/plot"
+
+	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/typeset"
 )
 
 const (
@@ -13,27 +15,28 @@ const (
 	maxShortDigits = 5 // in a label that already has a factor taken out
 )
 
-// A ticker labels an axis so that the labels fit in the smallest panel.
-type ticker struct {
-	log        bool
-	horizontal bool
-	whole      bool // no ticks between integers
+// A Ticker labels an axis so that the labels fit in the smallest panel.
+type Ticker struct {
+	Scale      Scale
+	Horizontal bool
+	Whole      bool // no ticks between integers
+	InFull     bool // no factor or offset is taken out, as nothing would show it
 }
 
 // Ticks implements plot.Ticker.
-func (t ticker) Ticks(lo, hi float64) []plot.Tick {
-	ticks, _ := t.ticks(lo, hi)
+func (t Ticker) Ticks(lo, hi float64) []plot.Tick {
+	ticks, _ := t.Labels(lo, hi)
 	return ticks
 }
 
-// ticks also returns the factor and offset taken out of the labels, such as
+// Labels also returns the factor and offset taken out of the labels, such as
 // "×10⁻¹² + 0.5", if any.
-func (t ticker) ticks(lo, hi float64) (ticks []plot.Tick, common string) {
+func (t Ticker) Labels(lo, hi float64) (ticks []plot.Tick, common string) {
 	if !finite(lo) || !finite(hi) || lo >= hi {
 		return nil, ""
 	}
-	if t.log {
-		lo, hi = positiveRange(lo, hi)
+	if t.Scale.Log {
+		lo, hi = t.Scale.positiveRange(lo, hi)
 		if ticks := t.logTicks(lo, hi); ticks != nil {
 			return ticks, ""
 		}
@@ -42,8 +45,8 @@ func (t ticker) ticks(lo, hi float64) (ticks []plot.Tick, common string) {
 }
 
 // fit reports whether the labels stand clear of each other.
-func (t ticker) fit(ticks []plot.Tick, lo, hi float64) bool {
-	style, s := textStyle(tickSize, ink), scale{log: t.log}
+func (t Ticker) fit(ticks []plot.Tick, lo, hi float64) bool {
+	style, s := typeset.Style(TickSize, nil), t.Scale
 	var labelled []plot.Tick
 	for _, tick := range ticks {
 		if !tick.IsMinor() {
@@ -52,9 +55,9 @@ func (t ticker) fit(ticks []plot.Tick, lo, hi float64) bool {
 	}
 	for i := 1; i < len(labelled); i++ {
 		a, b := labelled[i-1], labelled[i]
-		need := 1.3 * tickSize / smallestHeight
-		if t.horizontal {
-			need = labelPitch(style, a.Label, b.Label) / smallestWidth
+		need := 1.3 * TickSize / SmallestHeight
+		if t.Horizontal {
+			need = labelPitch(style, a.Label, b.Label) / SmallestWidth
 		}
 		if s.Normalize(lo, hi, b.Value)-s.Normalize(lo, hi, a.Value) < float64(need) {
 			return false
@@ -64,13 +67,13 @@ func (t ticker) fit(ticks []plot.Tick, lo, hi float64) bool {
 }
 
 // linearTicks takes the finest step of 1, 2 or 5 times a power of ten that fits.
-func (t ticker) linearTicks(lo, hi float64) (ticks []plot.Tick, common string) {
+func (t Ticker) linearTicks(lo, hi float64) (ticks []plot.Tick, common string) {
 	size := max(math.Abs(lo), math.Abs(hi))
 	finest := max(hi/maxTicks/2-lo/maxTicks/2, size-math.Nextafter(size, 0))
-	if t.whole {
+	if t.Whole {
 		finest = max(finest, 1)
 	}
-	ticks = []plot.Tick{{Value: lo, Label: rounded(lo, 17)}, {Value: hi, Label: rounded(hi, 17)}}
+	ticks = []plot.Tick{{Value: lo, Label: Rounded(lo, 17)}, {Value: hi, Label: Rounded(hi, 17)}}
 	first := int(math.Floor(log10(finest)))
 	for exp := first; exp <= first+2; exp++ {
 		for _, n := range []int64{1, 2, 5} {
@@ -82,12 +85,38 @@ func (t ticker) linearTicks(lo, hi float64) (ticks []plot.Tick, common string) {
 			if len(values) < 2 {
 				return ticks, common
 			}
-			if ticks, common = labelTicks(values); t.fit(ticks, lo, hi) {
+			if ticks, common = t.label(values); t.fit(ticks, lo, hi) {
 				return ticks, common
 			}
 		}
 	}
 	return ticks, common
+}
+
+// RoundValues cuts the range from lo to hi into at most so many intervals, at
+// the multiples of a round step. It leaves out those that would crowd an end.
+func RoundValues(lo, hi float64, intervals int) []float64 {
+	const crowded = 0.3 // of a step
+	finest := (hi - lo) / (float64(intervals) + 2*crowded)
+	if !finite(finest) || finest <= 1e-14*max(math.Abs(lo), math.Abs(hi)) {
+		return nil
+	}
+	for exp := int(math.Floor(log10(finest))) - 1; ; exp++ {
+		for _, n := range []int64{10, 20, 25, 50} {
+			step := decimal{n, exp}
+			h := step.float()
+			if h < finest {
+				continue
+			}
+			var values []float64
+			for _, d := range multiples(step, lo+crowded*h, hi-crowded*h) {
+				values = append(values, d.float())
+			}
+			if len(values) < intervals {
+				return values
+			}
+		}
+	}
 }
 
 // multiples lists the multiples of step in [lo, hi].
@@ -107,15 +136,20 @@ func multiples(step decimal, lo, hi float64) []decimal {
 	return values
 }
 
-// labelTicks writes evenly spaced values in full if they are short, and
+// label writes evenly spaced values in full if they are short, and
 // otherwise takes out a power of ten and, if need be, their shared digits.
-func labelTicks(values []decimal) (ticks []plot.Tick, common string) {
+func (t Ticker) label(values []decimal) (ticks []plot.Tick, common string) {
 	first, last := values[0], values[len(values)-1]
 	exp, magnitude := first.exp, max(first.magnitude(), last.magnitude())
 	var offset int64
 	var factor int
 	switch {
 	case magnitude >= -3 && magnitude <= 4 && max(magnitude, 0)-min(exp, 0) < maxPlainDigits:
+	case t.InFull:
+		for _, d := range values {
+			ticks = append(ticks, plot.Tick{Value: d.float(), Label: d.String()})
+		}
+		return ticks, ""
 	case magnitude-exp < maxShortDigits:
 		factor, common = magnitude, "×"+powerOfTen(magnitude)
 	default:
@@ -149,7 +183,7 @@ func roundestNear(a, b int64) int64 {
 
 // logTicks labels powers of ten. On a short axis it labels some of their
 // multiples too, and on a very short one it returns nil.
-func (t ticker) logTicks(lo, hi float64) []plot.Tick {
+func (t Ticker) logTicks(lo, hi float64) []plot.Tick {
 	first, last := int(math.Floor(log10(lo)))-1, int(math.Ceil(log10(hi)))
 	mark := func(label func(d decimal) string, minor func(d decimal) bool) (ticks []plot.Tick, labels int) {
 		for exp := first; exp <= last; exp++ {

@@ -1,20 +1,17 @@
-package show
+package raster
 
 import (
 	"bytes"
+	"encoding/binary"
 	"image"
 	"image/color"
-	"image/png"
 	"maps"
 	"slices"
 )
 
-const (
-	figureColours = 256
-	// visibleError is the least error, as squared distance in RGB summed over a
-	// colour's pixels, that earns the colour a palette entry of its own.
-	visibleError = 1000
-)
+// visibleError is the least error, as squared distance in RGB summed over a
+// colour's pixels, that earns the colour a palette entry of its own.
+const visibleError = 1000
 
 // A palette maps the colours of some images to a few that stand for them all.
 // A picture with a palette takes about a third of the space of one without.
@@ -23,13 +20,40 @@ type palette struct {
 	index   map[color.RGBA]uint8
 }
 
+// runs is an opaque image as its runs of equal pixels, which in a plot are few
+// and long.
+type runs struct {
+	bounds image.Rectangle
+	list   []run
+}
+
+type run struct {
+	colour color.RGBA
+	length int32
+}
+
+func runsOf(img *image.RGBA) runs {
+	r := runs{bounds: img.Rect}
+	for pix := img.Pix; len(pix) > 0; {
+		first, n := binary.LittleEndian.Uint32(pix), 4
+		for n < len(pix) && binary.LittleEndian.Uint32(pix[n:]) == first {
+			n += 4
+		}
+		r.list = append(r.list, run{color.RGBA{pix[0], pix[1], pix[2], 0xff}, int32(n / 4)})
+		pix = pix[n:]
+	}
+	return r
+}
+
 // newPalette chooses at most size colours. Each in turn is the one that the
 // palette so far serves worst, so that the ground, the ink and every curve keep
 // their exact colours, and only the blends at their edges move.
-func newPalette(size int, images ...*image.RGBA) palette {
+func newPalette(size int, images []runs) palette {
 	counts := map[color.RGBA]int64{}
 	for _, img := range images {
-		eachRun(img, func(c color.RGBA, from, to int) { counts[c] += int64(to - from) })
+		for _, r := range img.list {
+			counts[r.colour] += int64(r.length)
+		}
 	}
 	candidates := slices.SortedFunc(maps.Keys(counts), func(a, b color.RGBA) int {
 		return bytes.Compare([]byte{a.R, a.G, a.B}, []byte{b.R, b.G, b.B})
@@ -47,11 +71,11 @@ func newPalette(size int, images ...*image.RGBA) palette {
 	for len(p.colours) < size {
 		worst, worstError := 0, int64(0)
 		for i, f := range fits {
-			if e := f.pixels * f.distance / int64(len(images)); e > worstError {
+			if e := f.pixels * f.distance; e > worstError {
 				worst, worstError = i, e
 			}
 		}
-		if worstError < visibleError {
+		if worstError < visibleError*int64(len(images)) {
 			break
 		}
 		for i, c := range candidates {
@@ -68,40 +92,21 @@ func newPalette(size int, images ...*image.RGBA) palette {
 }
 
 // apply converts one of the images that the palette was made for.
-func (p palette) apply(img *image.RGBA) *image.Paletted {
-	out := image.NewPaletted(img.Rect, p.colours)
-	eachRun(img, func(c color.RGBA, from, to int) {
-		index := p.index[c]
-		for i := from; i < to; i++ {
-			out.Pix[i] = index
+func (p palette) apply(img runs) *image.Paletted {
+	out := image.NewPaletted(img.bounds, p.colours)
+	pix := out.Pix
+	for _, r := range img.list {
+		if index := p.index[r.colour]; index != 0 {
+			for i := range pix[:r.length] {
+				pix[i] = index
+			}
 		}
-	})
-	return out
-}
-
-// eachRun visits the runs of equal pixels, which in a plot are few and long.
-func eachRun(img *image.RGBA, visit func(c color.RGBA, from, to int)) {
-	at := func(i int) color.RGBA { return color.RGBA{img.Pix[4*i], img.Pix[4*i+1], img.Pix[4*i+2], 0xff} }
-	for from, n := 0, len(img.Pix)/4; from < n; {
-		c, to := at(from), from+1
-		for to < n && at(to) == c {
-			to++
-		}
-		visit(c, from, to)
-		from = to
+		pix = pix[r.length:]
 	}
+	return out
 }
 
 func squaredDistance(a, b color.RGBA) int64 {
 	dr, dg, db := int64(a.R)-int64(b.R), int64(a.G)-int64(b.G), int64(a.B)-int64(b.B)
 	return dr*dr + dg*dg + db*db
-}
-
-func encodePNG(img image.Image) []byte {
-	var b bytes.Buffer
-	encoder := png.Encoder{CompressionLevel: png.BestCompression}
-	if err := encoder.Encode(&b, img); err != nil {
-		panic(err)
-	}
-	return b.Bytes()
 }

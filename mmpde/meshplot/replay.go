@@ -1,0 +1,87 @@
+package meshplot
+
+import (
+	"context"
+	"math"
+	"sort"
+
+	"github.com/movingmesh/movingmesh/mmpde"
+)
+
+// A replay gives the states of a run between its frames.
+//
+// Solution.At may call the problem's functions again. By now they may read
+// other parameters, or the user may have edited the frames. So the states
+// between two frames count only if they lead from the one to the other.
+type replay struct {
+	sol     *mmpde.Solution
+	leadsOn map[int]bool // for each frame tried, whether it leads to the next
+}
+
+func newReplay(sol *mmpde.Solution) replay { return replay{sol, map[int]bool{}} }
+
+// at returns the state at t, if that can be had.
+func (r replay) at(t float64) (mmpde.Frame, bool) {
+	frames := r.sol.Frames
+	j := sort.Search(len(frames), func(j int) bool { return frames[j].T > t }) - 1
+	switch {
+	case j >= 0 && frames[j].T == t:
+		return frames[j], true
+	case j < 0 || j == len(frames)-1:
+		return mmpde.Frame{}, false
+	}
+	if _, tried := r.leadsOn[j]; !tried {
+		// At the next frame's own time, At would just return that frame.
+		arrival, err := r.sol.At(context.Background(), lerp(frames[j].T, frames[j+1].T, 1-1e-6))
+		r.leadsOn[j] = err == nil && alike(arrival, frames[j+1], sizesOf(frames[j:j+2]))
+	}
+	if !r.leadsOn[j] {
+		return mmpde.Frame{}, false
+	}
+	frame, err := r.sol.At(context.Background(), t)
+	return frame, err == nil
+}
+
+// sizesOf returns the range of x, and then of each component, over the frames.
+func sizesOf(frames []mmpde.Frame) []span {
+	sizes := make([]span, 1+len(frames[0].U))
+	for _, f := range frames {
+		for k, values := range append([][]float64{f.X}, f.U...) {
+			for i := 0; i < len(values) && k < len(sizes); i++ {
+				sizes[k].include(values[i])
+			}
+		}
+	}
+	return sizes
+}
+
+// alike reports whether two frames would look the same in a figure that has
+// room for the given ranges.
+func alike(a, b mmpde.Frame, sizes []span) bool {
+	const visible = 0.02 // of a range
+	if len(a.X) < 2 || len(b.X) < 2 || len(a.U)+1 != len(sizes) || len(b.U) != len(a.U) {
+		return false
+	}
+	near := func(v, w float64, s span) bool {
+		return math.Abs(v-w) <= visible*(s.hi-s.lo)+1e-6*math.Abs(s.hi)
+	}
+	left, right := b.X[0], b.X[len(b.X)-1]
+	if a.Period == 0 && (!near(a.X[0], left, sizes[0]) || !near(a.X[len(a.X)-1], right, sizes[0])) {
+		return false
+	}
+	for k, u := range a.U {
+		if len(u) != len(a.X) || len(b.U[k]) != len(b.X) {
+			return false
+		}
+		for i, x := range a.X {
+			if a.Period == 0 {
+				x = min(max(x, left), right)
+			}
+			other, _, err := b.Eval(k, x)
+			if err != nil || !near(u[i], other, sizes[k+1]) {
+				return false
+			}
+		}
+	}
+	return true
+}
