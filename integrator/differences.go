@@ -37,7 +37,7 @@ func (s *system) chooseIncrements(at state, cj, coarseness float64) {
 		if y < 0 {
 			d = -d // away from zero, where F's domain may end
 		}
-		s.increment[i] = (y + d) - y
+		s.increment[i] = (y + d*s.uneven(i)) - y
 	}
 }
 
@@ -45,46 +45,40 @@ func (s *system) chooseIncrements(at state, cj, coarseness float64) {
 // s.increment. Columns that share no row are found together (Curtis, Powell
 // and Reid, 1974).
 func (s *system) differences(m *lu.Matrix, t float64, at state, r []float64, cy, cyp float64) error {
-	width := m.Width()
 	s.moved.set(at)
-	for group := range width {
-		err := s.moveGroup(group, width, t, at, cy, cyp)
+	for _, g := range s.groups {
+		err := s.moveGroup(g, t, at, cy, cyp)
 		if err != nil && recoverable(err) {
 			// The point may lie at the edge of F's domain: look the other way.
-			for j := group; j < m.N; j += width {
+			for j := g.First; j < g.End; j += g.Stride {
 				s.increment[j] = -s.increment[j]
 			}
 			if cy != 0 {
 				s.turnFromZero(s.increment, at.y)
 			}
-			err = s.moveGroup(group, width, t, at, cy, cyp)
+			err = s.moveGroup(g, t, at, cy, cyp)
 		}
 		if err != nil {
 			return err
 		}
-		j := group
-		for i, moved := range s.movedResidual {
-			first, row := m.Row(i)
-			for j < first {
-				j += width
-			}
-			if j-first < len(row) {
-				row[j-first] = (moved - r[i]) / s.increment[j]
-			}
+		floats.Sub(s.movedResidual, r)
+		m.SetGroup(g, s.movedResidual, s.increment)
+		if s.sketched() {
+			s.sketch(m, g, s.movedResidual)
 		}
 	}
 	return nil
 }
 
-// moveGroup evaluates the residual with every width-th component moved.
-func (s *system) moveGroup(group, width int, t float64, at state, cy, cyp float64) error {
-	for j := group; j < len(at.y); j += width {
+// moveGroup evaluates the residual with a group of components moved.
+func (s *system) moveGroup(g lu.Group, t float64, at state, cy, cyp float64) error {
+	for j := g.First; j < g.End; j += g.Stride {
 		s.moved.y[j] += cy * s.increment[j]
 		s.moved.yp[j] += cyp * s.increment[j]
 	}
 	s.stats.JacobianResiduals++
-	err := s.Residual(exposed(s.movedResidual), s.clock.label(t), exposed(s.moved.y), exposed(s.moved.yp))
-	for j := group; j < len(at.y); j += width {
+	err := s.call(s.movedResidual, t, s.moved)
+	for j := g.First; j < g.End; j += g.Stride {
 		s.moved.y[j], s.moved.yp[j] = at.y[j], at.yp[j]
 	}
 	if err == nil && firstNotFinite(s.movedResidual) >= 0 {
@@ -98,11 +92,12 @@ func (s *system) moveGroup(group, width int, t float64, at state, cy, cyp float6
 // At the start nothing tells the scale of y', and too short a difference would
 // pass a stiff component off as algebraic. But F is nearly always linear in y',
 // and then the longest difference that F can take gives the answer exactly.
-func (s *system) slopeJacobian(a, spare *lu.Matrix, t float64, at state, r []float64) error {
+// It returns that length, or zero if F is curved.
+func (s *system) slopeJacobian(a, spare *lu.Matrix, t float64, at state, r []float64) (float64, error) {
 	// A length of zero asks for an ordinary, short difference.
 	probe := func(m *lu.Matrix, length float64) error {
 		for i, v := range at.yp {
-			s.increment[i] = cmp.Or(length, 1e-6*math.Abs(v), 1e-6)
+			s.increment[i] = cmp.Or(length, 1e-6*math.Abs(v), 1e-6) * s.uneven(i)
 		}
 		return s.differences(m, t, at, r, 0, 1)
 	}
@@ -113,15 +108,16 @@ func (s *system) slopeJacobian(a, spare *lu.Matrix, t float64, at state, r []flo
 			err = probe(spare, -length/2)
 		}
 		if err == nil && !floats.EqualFunc(a.Data, spare.Data, sameSlope) {
+			length = 0
 			if err = probe(&s.matrix.stored, 0); err == nil {
 				mendCurved(a, spare, &s.matrix.stored)
 			}
 		}
 		if !recoverable(err) {
-			return err
+			return length, err
 		}
 	}
-	return probe(a, 0)
+	return 0, probe(a, 0)
 }
 
 func sameSlope(x, y float64) bool { return math.Abs(x-y) <= sqrtEps*math.Abs(x) }
@@ -136,9 +132,10 @@ func mendCurved(a, other, short *lu.Matrix) {
 	}
 	// An equation whose slopes all vanish here, or were lost, is not algebraic.
 	for i := range a.N {
-		_, row := a.Row(i)
-		if _, long := other.Row(i); floats.Norm(row, 1) == 0 {
-			copy(row, long)
+		if countEntries(a, i) == 0 {
+			for _, k := range a.Entries(i) {
+				a.Data[k] = other.Data[k]
+			}
 		}
 	}
 }

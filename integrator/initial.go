@@ -128,7 +128,9 @@ func (in *initializer) converge() error {
 		if err != nil {
 			return err
 		}
-		in.linear.solve(in.step, in.r)
+		if err := in.linear.solve(in.step, in.r); err != nil {
+			return err
+		}
 		if done, err := in.descend(); done || err != nil {
 			return err
 		}
@@ -148,13 +150,15 @@ func (in *initializer) descend() (done bool, err error) {
 			in.trial.y[i] = in.at.y[i] - fraction*in.step.y[i]
 			in.trial.yp[i] = in.at.yp[i] - fraction*in.step.yp[i]
 		}
-		if err = in.evaluate(in.t, in.trial); err != nil {
+		if err = in.evaluate(in.t, in.trial); err == nil {
+			err = in.linear.solve(in.check, in.r)
+		}
+		if err != nil {
 			if recoverable(err) {
 				continue
 			}
 			return false, err
 		}
-		in.linear.solve(in.check, in.r)
 		nextY, nextYP := in.sizeOfY(in.check), in.tol.norm(in.check.yp)/slope
 		floor := max(settled, 4*in.tol.rounding)
 		if nextY <= floor && nextYP <= settled*settled {
@@ -229,7 +233,9 @@ func (in *initializer) correctSlopes(later, while, dt float64) error {
 		return err
 	}
 	floats.Sub(in.r, before)
-	in.linear.solve(in.step, in.r)
+	if err := in.linear.solve(in.step, in.r); err != nil {
+		return err
+	}
 	for i, v := range in.step.y {
 		if noise := max(settled*in.scale[i], 16*eps*math.Abs(in.at.y[i])); math.Abs(v) > noise && finite(v/dt) {
 			in.at.yp[i] -= v / dt

@@ -1,6 +1,7 @@
 package integrator
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -20,6 +21,9 @@ import (
 type linearization struct {
 	*system
 	a, b, combined *lu.Matrix
+	t              float64 // where they were found
+	at             state
+	slopeLength    float64 // of a difference in y' that is exact, or zero
 	algebraic      []bool
 	cj             float64 // zero if the columns are taken one by one
 
@@ -34,7 +38,10 @@ func newLinearization(sys *system) *linearization {
 
 // form finds A and B at a point whose residual is r, and factors them.
 func (l *linearization) form(t float64, at state, r []float64) error {
-	if err := l.slopeJacobian(l.a, l.combined, t, at, r); err != nil {
+	l.t, l.at = t, at
+	l.tol.scales(l.scale, at.y)
+	var err error
+	if l.slopeLength, err = l.slopeJacobian(l.a, l.combined, t, at, r); err != nil {
 		return err
 	}
 	// A guess far from the truth makes r large, and a small difference is lost in it.
@@ -43,8 +50,11 @@ func (l *linearization) form(t float64, at state, r []float64) error {
 			return err
 		}
 		l.classify()
-		if l.factorByColumns() || l.factorPencil() {
-			return nil
+		if err = l.factorByColumns(); recoverable(err) {
+			err = l.factorPencil()
+		}
+		if !recoverable(err) {
+			return err
 		}
 		if l.Jacobian != nil {
 			break
@@ -61,22 +71,18 @@ func (l *linearization) classify() {
 		l.algebraic[j] = true
 	}
 	for i := range l.a.N {
-		first, row := l.a.Row(i)
-		for j, v := range row {
-			if v != 0 {
-				l.algebraic[first+j] = false
+		for j, k := range l.a.Entries(i) {
+			if l.a.Data[k] != 0 {
+				l.algebraic[j] = false
 			}
 		}
 	}
 	l.constrained, l.seesHiddenSlopes = false, false
-	nonZero := func(v float64) bool { return v != 0 }
 	for i := range l.a.N {
-		first, slopes := l.a.Row(i)
-		_, values := l.b.Row(i)
-		if floats.Count(nonZero, slopes) == 0 && floats.Count(nonZero, values) == 1 {
-			for j, v := range values {
-				if v != 0 && !l.algebraic[first+j] {
-					l.algebraic[first+j], l.seesHiddenSlopes = true, true
+		if countEntries(l.a, i) == 0 && countEntries(l.b, i) == 1 {
+			for j, k := range l.b.Entries(i) {
+				if l.b.Data[k] != 0 && !l.algebraic[j] {
+					l.algebraic[j], l.seesHiddenSlopes = true, true
 				}
 			}
 		}
@@ -102,66 +108,84 @@ func (l *linearization) rate() float64 {
 
 // rowSize is the most that changes of the sizes in x can do to equation i.
 func rowSize(m *lu.Matrix, i int, x []float64) float64 {
-	first, row := m.Row(i)
 	sum := 0.0
-	for j, v := range row {
-		sum += math.Abs(v * x[first+j])
+	for j, k := range m.Entries(i) {
+		sum += math.Abs(m.Data[k] * x[j])
 	}
 	return sum
 }
 
-func (l *linearization) factorByColumns() bool {
+// countEntries is the number of entries of row i that are not zero.
+func countEntries(m *lu.Matrix, i int) (count int) {
+	for _, k := range m.Entries(i) {
+		if m.Data[k] != 0 {
+			count++
+		}
+	}
+	return count
+}
+
+func (l *linearization) factorByColumns() error {
 	l.cj = 0
 	for i := range l.a.N {
-		first, row := l.combined.Row(i)
-		_, slopes := l.a.Row(i)
-		_, values := l.b.Row(i)
-		for j := range row {
-			row[j] = slopes[j]
-			if l.algebraic[first+j] {
-				row[j] = values[j]
+		for j, k := range l.a.Entries(i) {
+			l.combined.Data[k] = l.a.Data[k]
+			if l.algebraic[j] {
+				l.combined.Data[k] = l.b.Data[k]
 			}
 		}
 	}
-	return l.solver.Factor(l.combined, l.scale) && l.wellPosed()
+	if err := l.solver.factor(l.combined, l.scale, l); err != nil {
+		return err
+	}
+	return l.checkWellPosed()
 }
 
-// wellPosed reports whether the factors recover a known solution. A matrix that
-// is singular but for rounding leaves a part of it to chance.
-func (l *linearization) wellPosed() bool {
+// checkWellPosed tests whether the factors recover a known solution. A matrix
+// that is singular but for rounding leaves a part of it to chance.
+func (l *linearization) checkWellPosed() error {
 	known, x := l.increment, l.movedResidual
 	// Ill conditioning alone should pass, so the solution is made largest
 	// where errors are amplified most.
 	for i := range x {
 		x[i] = rowSize(l.combined, i, l.scale)
 	}
-	l.solver.Solve(padded(x))
+	if err := l.solver.solve(x, l); err != nil {
+		return err
+	}
 	for i, s := range l.scale {
 		known[i] = (s + math.Abs(x[i])) * (2 + math.Sin(float64(i)))
 	}
 	l.combined.MulVec(x, known)
-	l.solver.Solve(padded(x))
+	if err := l.borderProduct(l.sketchedRows(x), known); err != nil {
+		return err
+	}
+	if err := l.solver.solve(x, l); err != nil {
+		return err
+	}
 	for i := range x {
 		if !(math.Abs(x[i]-known[i]) <= 1e-4*known[i]) {
-			return false
+			return ErrSingular
 		}
 	}
-	return true
+	return nil
 }
 
-func (l *linearization) factorPencil() bool {
+func (l *linearization) factorPencil() error {
 	// The iteration contracts by rate/cj, while B must not drown in cj A.
 	l.cj = 1e5 * l.rate()
 	l.constrained, l.seesHiddenSlopes = true, true
 	floats.AddScaledTo(l.combined.Data, l.b.Data, l.cj, l.a.Data)
-	return l.solver.Factor(l.combined, l.scale)
+	return l.solver.factor(l.combined, l.scale, l)
 }
 
 // solve sets update to the dy and dy' for the residual r.
-func (l *linearization) solve(update state, r []float64) {
+func (l *linearization) solve(update state, r []float64) error {
 	dy, dyp := update.y, update.yp
 	copy(dyp, r)
-	l.solver.Solve(padded(dyp))
+	if err := l.solver.solve(dyp, l); err != nil {
+		return err
+	}
 	if l.cj == 0 {
 		for i, is := range l.algebraic {
 			dy[i] = 0
@@ -169,20 +193,66 @@ func (l *linearization) solve(update state, r []float64) {
 				dy[i], dyp[i] = dyp[i], 0
 			}
 		}
-		return
+		return nil
 	}
 	// The solution is dy + dy'/cj. Multiplying by (B + cj A)^-1 B keeps the
 	// null space of A and shrinks the rest by rate/cj. It is repeated, since
 	// an ill-conditioned A has rates well above the estimate.
 	copy(dy, dyp)
 	for range 6 {
-		l.b.MulVec(l.movedResidual, dy)
-		l.solver.Solve(padded(l.movedResidual))
-		copy(dy, l.movedResidual)
+		x := l.movedResidual
+		l.b.MulVec(x, dy)
+		err := l.mixedProduct(l.sketchedRows(x), dy, func(int) (cy, cyp float64) { return 1, 0 })
+		if err == nil {
+			err = l.solver.solve(x, l)
+		}
+		if err != nil {
+			return err
+		}
+		copy(dy, x)
 	}
 	for i := range dyp {
 		dyp[i] = l.cj * (dyp[i] - dy[i])
 	}
+	return nil
+}
+
+// sketchedRows is the part of a product with a, b or combined that is not true.
+func (l *linearization) sketchedRows(x []float64) []float64 {
+	return x[len(x)-len(l.solver.responses):]
+}
+
+func (l *linearization) borderProduct(dst, x []float64) error {
+	return l.mixedProduct(dst, x, func(j int) (cy, cyp float64) {
+		if l.cj != 0 || l.algebraic[j] {
+			return 1, l.cj
+		}
+		return 0, 1
+	})
+}
+
+// mixedProduct sets dst to the border's rows of a matrix times x, where column j
+// is cy times B's plus cyp times A's. Nothing yet relates the scales of y and y',
+// so each takes its own difference.
+func (l *linearization) mixedProduct(dst, x []float64, shares func(j int) (cy, cyp float64)) error {
+	if len(dst) == 0 {
+		return nil
+	}
+	clear(dst)
+	d := l.direction
+	for j, v := range x {
+		cy, _ := shares(j)
+		d.y[j], d.yp[j] = cy*v, 0
+	}
+	if err := l.addBorderDerivative(dst, l.t, l.at, d, l.lengthOf(d.y, l.at.y)); err != nil {
+		return err
+	}
+	for j, v := range x {
+		_, cyp := shares(j)
+		d.y[j], d.yp[j] = 0, cyp*v
+	}
+	reach := cmp.Or(l.slopeLength, 1e-6*floats.Norm(l.at.yp, math.Inf(1)), 1e-6)
+	return l.addBorderDerivative(dst, l.t, l.at, d, floats.Norm(d.yp, math.Inf(1))/reach)
 }
 
 // satisfied reports whether r is no more than the rounding of F's terms.

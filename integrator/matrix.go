@@ -10,23 +10,28 @@ import (
 const maxEntries = 1 << 28
 
 // A Structure says which unknowns each equation may involve, through y or y'.
-// It is a [Band] or a [BlockTridiagonal]; nil stands for a dense matrix.
+// It is a [Band], a [BlockTridiagonal], a [Cyclic] or a [Bordered]; nil stands
+// for a dense matrix.
 type Structure interface {
-	newMatrix(n int) (*lu.Matrix, error)
+	shape(n int) (lu.Shape, error)
+}
+
+func shapeOf(s Structure, n int) (lu.Shape, error) {
+	if s == nil {
+		return lu.Shape{N: n, Dense: true}, nil
+	}
+	return s.shape(n)
 }
 
 // Band is the structure in which equation i involves only the unknowns from
 // i-Lower to i+Upper.
 type Band struct{ Lower, Upper int }
 
-func (b Band) newMatrix(n int) (*lu.Matrix, error) {
+func (b Band) shape(n int) (lu.Shape, error) {
 	if b.Lower < 0 || b.Upper < 0 {
-		return nil, invalid("Structure is Band{%d, %d}; neither width may be negative", b.Lower, b.Upper)
+		return lu.Shape{}, invalid("Structure is Band{%d, %d}; neither width may be negative", b.Lower, b.Upper)
 	}
-	if err := checkStorage(n, min(b.Lower, n)+min(b.Upper, n)+1); err != nil {
-		return nil, err
-	}
-	return lu.NewBand(n, b.Lower, b.Upper), nil
+	return lu.Shape{N: n, Lower: min(b.Lower, n-1), Upper: min(b.Upper, n-1)}, nil
 }
 
 // BlockTridiagonal is the structure in which equations and unknowns come in
@@ -34,31 +39,61 @@ func (b Band) newMatrix(n int) (*lu.Matrix, error) {
 // neighbours. Size 2 has a solver of its own, the fastest.
 type BlockTridiagonal struct{ Size int }
 
-func (b BlockTridiagonal) newMatrix(n int) (*lu.Matrix, error) {
+func (b BlockTridiagonal) shape(n int) (lu.Shape, error) {
 	if b.Size < 1 || n%b.Size != 0 {
-		return nil, invalid("Structure is BlockTridiagonal{%d}; Size must be positive and divide the %d unknowns", b.Size, n)
+		return lu.Shape{}, invalid("Structure is BlockTridiagonal{%d}; Size must be positive and divide the %d unknowns", b.Size, n)
 	}
-	if err := checkStorage(n, 3*b.Size); err != nil {
-		return nil, err
-	}
-	return lu.NewBlockTridiagonal(n, b.Size), nil
+	return lu.Shape{N: n, Block: b.Size}, nil
 }
 
-func newMatrix(s Structure, n int) (*lu.Matrix, error) {
-	if s != nil {
-		return s.newMatrix(n)
+// Cyclic is a [Band] or a [BlockTridiagonal] closed into a ring, as periodic
+// ends make it: the first unknown follows the last.
+type Cyclic struct{ Of Structure }
+
+func (c Cyclic) shape(n int) (lu.Shape, error) {
+	s, err := shapeOf(c.Of, n)
+	switch {
+	case err != nil:
+		return s, err
+	case c.Of == nil || s.Cyclic || s.Border > 0:
+		return s, invalid("Structure is Cyclic of %T; it must be of a Band or a BlockTridiagonal", c.Of)
+	case s.Width() >= n: // each row reaches all the way round
+		return shapeOf(nil, n)
 	}
-	if err := checkStorage(n, n); err != nil {
-		return nil, err
-	}
-	return lu.NewDense(n), nil
+	s.Cyclic = true
+	return s, nil
 }
 
-func checkStorage(n, width int) error {
-	if width > maxEntries/n {
-		return invalid("the Jacobian has %d rows of %d entries, over the limit of %d in all; give a narrower Structure", n, width, maxEntries)
+// Bordered is the structure in which the last Size equations may involve every
+// unknown, and every equation the last Size unknowns. They suit integrals,
+// constraints and parameters. The equations and unknowns before them have the
+// structure Of, and their own matrix may be singular.
+//
+// The cost of a step grows linearly with the number of unknowns, and as the
+// square of Size. Without a [Problem.Jacobian], each Newton iteration calls the
+// residual three times as often as it would otherwise.
+type Bordered struct {
+	Of   Structure
+	Size int
+}
+
+func (b Bordered) shape(n int) (lu.Shape, error) {
+	if b.Size < 0 || b.Size >= n {
+		return lu.Shape{}, invalid("Structure is Bordered with Size %d; it must be from 0 to %d, for %d unknowns", b.Size, n-1, n)
 	}
-	return nil
+	s, err := shapeOf(b.Of, n-b.Size)
+	if s.N = n; !s.Dense {
+		s.Border += b.Size
+	}
+	return s, err
+}
+
+// newMatrix allocates a matrix, unless it or its factors would be too large.
+func newMatrix(s lu.Shape) (*lu.Matrix, error) {
+	if size := s.Storage(); size > maxEntries {
+		return nil, invalid("the Jacobian needs %.0f entries, over the limit of %d; give a narrower Structure", size, maxEntries)
+	}
+	return lu.New(s), nil
 }
 
 // Matrix is the matrix that [Problem.Jacobian] fills. It stores the entries
@@ -89,6 +124,9 @@ func (m *Matrix) Add(i, j int, v float64) {
 
 // Row returns the stored entries of row i, to be written in place: values[k]
 // is the entry in column first+k. Like a slice index, i must be in range.
+//
+// They are the entries about the diagonal, or all of a border's row. Use Set or
+// Add for those that wrap round a [Cyclic], or lie in a border's columns.
 func (m *Matrix) Row(i int) (first int, values []float64) { return m.stored.Row(i) }
 
 func (m *Matrix) stray(i, j int, v float64) {

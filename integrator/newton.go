@@ -37,6 +37,8 @@ const (
 // correction e, and keeps a factored matrix for as long as that pays.
 type newton struct {
 	*system
+	t          float64
+	trial      state
 	correction []float64
 	update     []float64 // holds a residual, then the update that it gives
 
@@ -52,6 +54,7 @@ type newton struct {
 // solve corrects the prediction in trial, and returns the norm of the
 // correction. A failure is worth a retry if the factors were old.
 func (n *newton) solve(t, cj float64, trial state) (norm float64, worthRetry bool, err error) {
+	n.t, n.trial = t, trial
 	clear(n.correction)
 	n.liftNegatives(trial, cj, 1)
 	if err := n.residual(n.update, t, trial); err != nil {
@@ -95,7 +98,7 @@ func (n *newton) refresh(t, cj float64, at state) error {
 	if err != nil {
 		return err
 	}
-	n.usable, n.cj, n.age, n.spent = true, cj, 0, n.matrixCost()
+	n.usable, n.age, n.spent = true, 0, n.matrixCost()
 	return nil
 }
 
@@ -103,10 +106,14 @@ func (n *newton) factor(t, cj float64, at state) error {
 	if err := n.jacobian(t, cj, at, n.update, float64(min(n.coarse, 1))); err != nil {
 		return err
 	}
-	if !n.solver.Factor(&n.matrix.stored, n.scale) {
-		return ErrSingular
-	}
-	return nil
+	n.cj = cj
+	return n.solver.factor(&n.matrix.stored, n.scale, n)
+}
+
+func (n *newton) borderProduct(dst, x []float64) error {
+	clear(dst)
+	direction := state{x, floats.ScaleTo(n.direction.yp, n.cj, x)}
+	return n.addBorderDerivative(dst, n.t, n.trial, direction, n.lengthOf(x, n.trial.y))
 }
 
 // iterate makes modified Newton iterations from the residual in n.update.
@@ -122,7 +129,9 @@ func (n *newton) iterate(t, cj float64, trial state) (float64, error) {
 	n.age++
 	var first, previous float64
 	for count := 1; ; count++ {
-		n.solver.Solve(padded(n.update))
+		if err := n.solver.solve(n.update, n); err != nil {
+			return 0, err
+		}
 		sumUpdate, sumCorrection := vec.Correct(padded(trial.y), padded(trial.yp), padded(n.correction),
 			padded(n.update), padded(n.tol.weights), -scaling, cj)
 		size, norm := n.tol.rms(sumUpdate), n.tol.rms(sumCorrection)
@@ -206,7 +215,9 @@ func (n *newton) checkResponse(t, cj float64, at state, size float64) error {
 	if err := n.residual(n.update, t, n.moved); err != nil {
 		return err
 	}
-	n.solver.Solve(padded(n.update))
+	if err := n.solver.solve(n.update, n); err != nil {
+		return err
+	}
 	floats.Sub(n.update, move)
 	if !(n.tol.norm(n.update) < maxRate*length) {
 		return errDiverged

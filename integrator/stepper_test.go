@@ -76,7 +76,7 @@ func TestSetEndCarriesOn(t *testing.T) {
 }
 
 func TestStepsDoNotAllocate(t *testing.T) {
-	for _, structure := range []integrator.Structure{nil, integrator.Band{Lower: 1, Upper: 1}, integrator.BlockTridiagonal{Size: 2}} {
+	for _, structure := range []integrator.Structure{nil, tridiagonal, integrator.BlockTridiagonal{Size: 2}, ring, integrator.Bordered{Of: ring, Size: 2}} {
 		p, _ := heat(20)
 		p.Structure, p.NonNegative, p.Events = structure, []int{0}, []integrator.Event{{Func: level(9)}}
 		st, y := start(t, p, &settings{MaxStep: 1e-4}), make([]float64, 20)

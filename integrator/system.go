@@ -19,29 +19,48 @@ type system struct {
 	tol    tolerance
 	stats  Stats
 	matrix Matrix
-	solver lu.Solver
-	scale  []float64 // of the unknowns, when the matrix was last formed
+	solver *factors
+	groups []lu.Group // of columns, for differences
+	scale  []float64  // of the unknowns, when the matrix was last formed
 
 	// Work space for differences.
 	moved         state
 	movedResidual []float64
 	increment     []float64
+
+	// Work space for a sketched border.
+	direction state
+	sides     [2][]float64
 }
 
-func newSystem(p Problem, s *Settings) (*system, error) {
+func newSystem(p Problem, settings *Settings) (*system, error) {
 	n := len(p.Y0)
-	m, err := newMatrix(p.Structure, n)
+	shape, err := shapeOf(p.Structure, n)
 	if err != nil {
 		return nil, err
 	}
-	return &system{
-		Problem: p, tol: newTolerance(s, n), matrix: Matrix{stored: *m}, solver: lu.NewSolver(m),
+	m, err := newMatrix(shape)
+	if err != nil {
+		return nil, err
+	}
+	s := &system{
+		Problem: p, tol: newTolerance(settings, n), matrix: Matrix{stored: *m}, groups: m.Groups(),
 		scale: newVector(n), moved: newState(n), movedResidual: newVector(n), increment: newVector(n),
-	}, nil
+	}
+	s.solver = newFactors(m, s.sketched())
+	if s.sketched() {
+		s.direction, s.sides = newState(n), [2][]float64{newVector(n), newVector(n)}
+	}
+	return s, nil
 }
 
 func (s *system) residual(r []float64, t float64, at state) error {
 	s.stats.Residuals++
+	return s.call(r, t, at)
+}
+
+// call is residual, uncounted.
+func (s *system) call(r []float64, t float64, at state) error {
 	return s.Residual(exposed(r), s.clock.label(t), exposed(at.y), exposed(at.yp))
 }
 
@@ -64,7 +83,7 @@ func (s *system) jacobian(t, cj float64, at state, r []float64, coarseness float
 // matrixCost is the time to form and factor a matrix, in Newton iterations.
 // It is a rough count and not a measurement, so that results are repeatable.
 func (s *system) matrixCost() float64 {
-	width := float64(s.matrix.stored.Width())
+	width := float64(len(s.groups))
 	form := 0.7 * width
 	if s.Jacobian != nil {
 		form = min(form, 3+width/6)

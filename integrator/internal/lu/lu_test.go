@@ -2,6 +2,7 @@ package lu
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -13,17 +14,35 @@ import (
 	"github.com/movingmesh/movingmesh/integrator/internal/vec"
 )
 
+func newBand(n, lower, upper int) *Matrix {
+	return New(Shape{N: n, Lower: min(lower, n-1), Upper: min(upper, n-1)})
+}
+
+func newBlocks(n, size int) *Matrix { return New(Shape{N: n, Block: size}) }
+
 // shapes returns a zero matrix of every structure, in sizes on and off the kernels' strides.
 func shapes() map[string]*Matrix {
 	all := map[string]*Matrix{}
 	for _, n := range []int{1, 2, 3, 4, 6, 8, 10, 12, 15, 30, 61} {
-		all[fmt.Sprint("dense ", n)] = NewDense(n)
+		all[fmt.Sprint("dense ", n)] = New(Shape{N: n, Dense: true})
 		for _, w := range [][2]int{{0, 0}, {1, 1}, {0, 3}, {2, 5}, {11, 11}, {9, 1}} {
-			all[fmt.Sprint("band ", n, w)] = NewBand(n, w[0], w[1])
+			all[fmt.Sprint("band ", n, w)] = newBand(n, w[0], w[1])
 		}
 		for size := 1; size <= 5; size++ {
 			if n%size == 0 {
-				all[fmt.Sprint("blocks ", n, size)] = NewBlockTridiagonal(n, size)
+				all[fmt.Sprint("blocks ", n, size)] = newBlocks(n, size)
+			}
+		}
+	}
+	for name, a := range maps.Clone(all) {
+		for _, border := range []int{0, 1, 3} {
+			s := a.Shape
+			s.N, s.Border = s.N+border, border
+			if !s.Dense && border > 0 {
+				all[fmt.Sprint(name, " border ", border)] = New(s)
+			}
+			if s.Cyclic = true; s.Width() < s.Core() && !s.Dense {
+				all[fmt.Sprint(name, " ring, border ", border)] = New(s)
 			}
 		}
 	}
@@ -34,12 +53,12 @@ func shapes() map[string]*Matrix {
 func fill(rng *rand.Rand, a *Matrix, diagonal func() float64) *mat.Dense {
 	full := mat.NewDense(a.N, a.N, nil)
 	for i := range a.N {
-		first, row := a.Row(i)
-		for j := range row {
-			row[j] = rng.NormFloat64()
+		for j, k := range a.Entries(i) {
+			if a.Data[k] = rng.NormFloat64(); i == j {
+				a.Data[k] = diagonal()
+			}
+			full.Set(i, j, a.Data[k])
 		}
-		row[i-first] = diagonal()
-		copy(full.RawRowView(i)[first:], row)
 	}
 	return full
 }
@@ -63,10 +82,10 @@ func solveScaled(rng *rand.Rand, s Solver, a *Matrix, b []float64, decades float
 		scale[j] = factor()
 	}
 	for i := range a.N {
-		first, row := a.Row(i)
 		f := factor()
-		floats.Scale(f, row)
-		floats.Div(row, scale[first:][:len(row)])
+		for j, k := range a.Entries(i) {
+			a.Data[k] *= f / scale[j]
+		}
 		x[i] *= f
 	}
 	if !s.Factor(a, scale) {
@@ -104,9 +123,32 @@ func TestSolversMatchGonum(t *testing.T) {
 	}
 }
 
+// Differences of a linear function recover the core's rows, group by group.
+func TestGroupsShareNoRow(t *testing.T) {
+	for name, a := range shapes() {
+		full, found := fill(rand.New(rand.NewPCG(3, 3)), a, func() float64 { return 1 }), a.Like()
+		for _, g := range a.Groups() {
+			var change mat.VecDense
+			move := mat.NewVecDense(a.N, nil)
+			for j := g.First; j < g.End; j += g.Stride {
+				move.SetVec(j, 1)
+			}
+			change.MulVec(full, move)
+			found.SetGroup(g, change.RawVector().Data, ones(a.N))
+		}
+		for i := range a.Shape.Core() {
+			for j := range a.N {
+				if p := found.Entry(i, j); p != nil && *p != full.At(i, j) || p == nil && full.At(i, j) != 0 {
+					t.Fatalf("%s: entry (%d, %d) is wrong", name, i, j)
+				}
+			}
+		}
+	}
+}
+
 func TestInterchangesOnlyWhenNeeded(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
-	for _, a := range []*Matrix{NewBand(40, 5, 5), NewBlockTridiagonal(40, 2)} {
+	for _, a := range []*Matrix{newBand(40, 5, 5), newBlocks(40, 2)} {
 		s := NewSolver(a).(*banded)
 		fill(rng, a, func() float64 { return 30 })
 		if solveScaled(rng, s, a, randomVector(rng, a.N), 100) == nil || s.current != s.fast {
@@ -136,8 +178,10 @@ func TestSingularAndNonFiniteAreRefused(t *testing.T) {
 			for i := range a.N {
 				fill(rng, a, func() float64 { return 30 })
 				_, row := a.Row(i)
-				if bad == 0 {
-					clear(row)
+				for _, k := range a.Entries(i) {
+					if bad == 0 {
+						a.Data[k] = 0
+					}
 				}
 				row[rng.IntN(len(row))] = bad
 				if s.Factor(a, ones(a.N)) {
@@ -165,7 +209,7 @@ func TestKernelsMatchPortable(t *testing.T) {
 		}
 	}
 	for _, n := range []int{2, 4, 6, 38, 40} {
-		a, tw := NewBlockTridiagonal(n, 2), newTwisted(n)
+		a, tw := newBlocks(n, 2), newTwisted(n)
 		fill(rng, a, func() float64 { return 9 })
 		x, twin, count := randomVector(rng, n), newTwisted(n), tw.pairs()
 		y := slices.Clone(x)
@@ -180,9 +224,9 @@ func TestKernelsMatchPortable(t *testing.T) {
 		outwardGo(twin.rows, y, count)
 		check("twisted", x, y)
 
-		a = NewBand(n, 9, 6)
+		a = newBand(n, 9, 6)
 		fill(rng, a, func() float64 { return 9 })
-		p := newPanels(a)
+		p := newPanels(a, maxGrowth)
 		p.factor(a, ones(n))
 		sweepAVX2(x, p.work, p.data, p.lower, p.upper)
 		sweepGo(y, p.work, p.data, p.lower, p.upper)
@@ -208,7 +252,7 @@ func TestKernelsMatchPortable(t *testing.T) {
 
 func Benchmark(b *testing.B) {
 	const n = 400
-	for name, a := range map[string]*Matrix{"blocks2": NewBlockTridiagonal(n, 2), "band5": NewBand(n, 5, 5), "band11": NewBand(n, 11, 11), "band25": NewBand(n, 25, 25)} {
+	for name, a := range map[string]*Matrix{"blocks2": newBlocks(n, 2), "band5": newBand(n, 5, 5), "band11": newBand(n, 11, 11), "band25": newBand(n, 25, 25)} {
 		rng := rand.New(rand.NewPCG(5, 5))
 		fill(rng, a, func() float64 { return 30 })
 		s, scale, rhs, x := NewSolver(a), ones(n), randomVector(rng, n), make([]float64, n)

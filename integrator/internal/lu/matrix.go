@@ -1,52 +1,55 @@
-// Package lu stores and factors dense, band and block tridiagonal matrices
-// whose entries may span hundreds of decades.
+// Package lu stores and factors dense, band, block tridiagonal, cyclic and
+// bordered matrices whose entries may span hundreds of decades.
 package lu
 
-// Matrix is a square matrix that stores one run of columns for each row.
+import "iter"
+
+// Matrix is a square matrix that stores a run of columns about the diagonal
+// for each row, and in a ring or beside a border up to two more.
 type Matrix struct {
 	N            int
-	Lower, Upper int // no stored entry lies further from the diagonal
+	Lower, Upper int // no entry of the first runs lies further from the diagonal
 	Data         []float64
+	Shape        Shape
 	rows         []span
-	block        int // the size of the blocks, if block tridiagonal
-	dense        bool
+	far          [][2]span // by row: round the ring, and in the border
 }
 
-// span places a row: Data[start:end] holds its entries from column first.
+// span places a run: Data[start:end] holds its entries from column first.
 type span struct{ first, start, end int }
 
-// NewDense returns a zero n by n matrix.
-func NewDense(n int) *Matrix {
-	m := layOut(n, n, func(int) int { return 0 })
-	m.dense = true
-	return m
-}
-
-// NewBand returns a zero matrix with the given numbers of diagonals below and
-// above the main one.
-func NewBand(n, lower, upper int) *Matrix {
-	lower, upper = min(lower, n-1), min(upper, n-1)
-	return layOut(n, lower+upper+1, func(i int) int { return i - lower })
-}
-
-// NewBlockTridiagonal returns a zero matrix of size by size blocks, where
-// size divides n.
-func NewBlockTridiagonal(n, size int) *Matrix {
-	m := layOut(n, 3*size, func(i int) int { return (i/size - 1) * size })
-	m.block = size
-	return m
-}
-
-// layOut gives row i the width columns from first(i). Those outside the matrix
-// keep their place in Data and stay zero, so that kernels see equal rows.
-func layOut(n, width int, first func(i int) int) *Matrix {
-	m := &Matrix{N: n, Data: make([]float64, n*width), rows: make([]span, n)}
-	for i := range m.rows {
-		f := first(i)
-		lo, hi := max(f, 0), min(f+width, n)
-		m.rows[i] = span{lo, i*width + lo - f, i*width + hi - f}
-		m.Lower, m.Upper = max(m.Lower, i-lo), max(m.Upper, hi-1-i)
+// New returns a zero matrix. A ring must be at least as long as it is wide.
+//
+// In the core, the columns of a row that lie outside the matrix keep their
+// place in Data, so that kernels see equal rows. They stay zero, or wrap round.
+func New(s Shape) *Matrix {
+	core, width := s.Core(), s.Width()
+	m := &Matrix{N: s.N, Shape: s, rows: make([]span, s.N)}
+	if s.Cyclic || s.Border > 0 {
+		m.far = make([][2]span, s.N)
 	}
+	size := core * width
+	for i := range core {
+		f := s.first(i)
+		lo, hi := max(f, 0), min(f+width, core)
+		run := span{lo, i*width + lo - f, i*width + hi - f}
+		m.rows[i] = run
+		m.Lower, m.Upper = max(m.Lower, i-lo), max(m.Upper, hi-1-i)
+		if s.Cyclic && f < 0 {
+			m.far[i][0] = span{core + f, i * width, run.start}
+		} else if s.Cyclic {
+			m.far[i][0] = span{0, run.end, (i + 1) * width}
+		}
+		if s.Border > 0 {
+			m.far[i][1] = span{core, size, size + s.Border}
+			size += s.Border
+		}
+	}
+	for i := core; i < s.N; i++ {
+		m.rows[i] = span{0, size, size + s.N}
+		size += s.N
+	}
+	m.Data = make([]float64, size)
 	return m
 }
 
@@ -57,10 +60,27 @@ func (m *Matrix) Like() *Matrix {
 	return &c
 }
 
-// Row returns the stored entries of row i, which begin at column first.
+// Row returns the run of row i about the diagonal, which begins at column first.
 func (m *Matrix) Row(i int) (first int, values []float64) {
 	r := &m.rows[i]
 	return r.first, m.Data[r.start:r.end:r.end]
+}
+
+// Entries yields the column, and the index in Data, of each entry of row i.
+func (m *Matrix) Entries(i int) iter.Seq2[int, int] {
+	return func(yield func(j, k int) bool) {
+		runs := [3]span{m.rows[i]}
+		if m.far != nil {
+			runs[1], runs[2] = m.far[i][0], m.far[i][1]
+		}
+		for _, r := range &runs {
+			for k := r.start; k < r.end; k++ {
+				if !yield(r.first+k-r.start, k) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // Entry returns the place of entry (i, j), or nil if it is not stored.
@@ -68,25 +88,70 @@ func (m *Matrix) Entry(i, j int) *float64 {
 	if uint(i) >= uint(len(m.rows)) {
 		return nil
 	}
-	r := &m.rows[i]
-	if uint(j-r.first) >= uint(r.end-r.start) {
-		return nil
+	if r := &m.rows[i]; uint(j-r.first) < uint(r.end-r.start) {
+		return &m.Data[r.start+j-r.first]
 	}
-	return &m.Data[r.start+j-r.first]
+	if m.far != nil {
+		for _, r := range &m.far[i] {
+			if uint(j-r.first) < uint(r.end-r.start) {
+				return &m.Data[r.start+j-r.first]
+			}
+		}
+	}
+	return nil
 }
-
-// Width returns the most entries that a row stores. Columns this far apart
-// share no row.
-func (m *Matrix) Width() int { return min(len(m.Data)/m.N, m.N) }
 
 // MulVec sets dst to m times x.
 func (m *Matrix) MulVec(dst, x []float64) {
 	for i := range m.rows {
-		first, row := m.Row(i)
 		sum := 0.0
-		for j, v := range row {
-			sum += v * x[first+j]
+		for j, k := range m.Entries(i) {
+			sum += m.Data[k] * x[j]
 		}
 		dst[i] = sum
+	}
+}
+
+// A Group is the columns First, First+Stride, ... before End. No row of the
+// core has an entry in two of them.
+type Group struct{ First, Stride, End int }
+
+// Groups divides the columns into groups, as many for any N.
+func (m *Matrix) Groups() []Group {
+	end := m.Shape.Core()
+	stride := min(m.Shape.Width(), end)
+	if m.Shape.Cyclic {
+		end -= end % stride // the rest would meet the first columns round the ring
+	}
+	var groups []Group
+	for j := range stride {
+		groups = append(groups, Group{j, stride, end})
+	}
+	for j := end; j < m.N; j++ {
+		groups = append(groups, Group{j, m.N, j + 1})
+	}
+	return groups
+}
+
+// SetGroup sets each of the core's entries (i, j) in the group's columns to
+// change[i]/step[j].
+func (m *Matrix) SetGroup(g Group, change, step []float64) {
+	j := g.First
+	for i, r := range m.rows[:m.Shape.Core()] {
+		for j < r.first {
+			j += g.Stride
+		}
+		if j < g.End && j-r.first < r.end-r.start {
+			m.Data[r.start+j-r.first] = change[i] / step[j]
+		}
+	}
+	for i := range m.far {
+		for _, r := range &m.far[i] {
+			for k, j := r.start, r.first; k < r.end; k, j = k+1, j+1 {
+				if j >= g.First && j < g.End && (j-g.First)%g.Stride == 0 {
+					m.Data[k] = change[i] / step[j]
+				}
+			}
+		}
 	}
 }

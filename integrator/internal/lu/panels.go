@@ -15,14 +15,15 @@ type column = [4]float64
 // pivot's place, so that both sweeps of a solve are plain products.
 type panels struct {
 	count        int
-	lower, upper int // in blocks, each at least 1
+	limit        float64 // on the growth of the factors
+	lower, upper int     // in blocks, each at least 1
 	data         []column
 	scale        []float64 // of the unknowns, then zeros for upper blocks
 	work         []float64 // the unknowns, between zeros for lower and upper blocks
 }
 
-func newPanels(a *Matrix) *panels {
-	p := &panels{count: vec.Padded(a.N) / 4, lower: 1, upper: 1}
+func newPanels(a *Matrix, limit float64) *panels {
+	p := &panels{count: vec.Padded(a.N) / 4, limit: limit, lower: 1, upper: 1}
 	for i := range a.N {
 		first, row := a.Row(i)
 		p.lower = max(p.lower, i/4-first/4)
@@ -81,7 +82,7 @@ func (p *panels) factor(a *Matrix, scale []float64) bool {
 			reduce(panel[4*k:], p.panel(i - p.lower + k)[pivot+4:])
 		}
 		sizes := p.scale[4*i:]
-		if !invert((*[4]column)(panel[pivot:]), (*column)(sizes)) || !divide(panel, pivot, sizes, maxGrowth) {
+		if !invert((*[4]column)(panel[pivot:]), (*column)(sizes), p.limit) || !divide(panel, pivot, sizes, p.limit) {
 			return false
 		}
 	}
@@ -99,7 +100,7 @@ func (p *panels) solve(x []float64) {
 
 // invert replaces m by its inverse, through the Schur complement of its first
 // 2 by 2 block. It reports whether that was stable.
-func invert(m *[4]column, sizes *column) bool {
+func invert(m *[4]column, sizes *column, limit float64) bool {
 	get := func(i, j int) block { return block{m[j][i], m[j+1][i+1], m[j+1][i], m[j][i+1]} }
 	put := func(i, j int, b block) { m[j][i], m[j+1][i+1], m[j+1][i], m[j][i+1] = b.a, b.d, b.b, b.c }
 	first := get(0, 0).inverse()
@@ -110,7 +111,7 @@ func invert(m *[4]column, sizes *column) bool {
 	put(0, 2, right.times(second).negated())
 	put(2, 0, corner)
 	put(2, 2, second)
-	return right.bounded(sizes[:2], sizes[2:], maxGrowth)
+	return right.bounded(sizes[:2], sizes[2:], limit)
 }
 
 // product returns the matrix with columns m times x.

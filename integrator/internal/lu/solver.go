@@ -20,12 +20,18 @@ type Solver interface {
 // NewSolver returns the fastest solver for the structure of a.
 func NewSolver(a *Matrix) Solver {
 	switch {
-	case a.dense:
+	case a.Shape.Dense:
 		return newDense(a.N)
-	case a.block == 2:
+	case a.far != nil:
+		return newUnfolded(a)
+	case a.Shape.Block == 2:
 		return &banded{fast: newTwisted(a.N), cost: 3}
 	}
-	p := newPanels(a)
+	return newBanded(a, maxGrowth)
+}
+
+func newBanded(a *Matrix, limit float64) *banded {
+	p := newPanels(a, limit)
 	return &banded{fast: p, cost: 6 + float64(p.lower)}
 }
 
