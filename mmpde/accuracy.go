@@ -10,6 +10,9 @@ import (
 	"time"
 
 	"github.com/movingmesh/movingmesh/integrator"
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+	"github.com/movingmesh/movingmesh/mmpde/internal/run"
 )
 
 // An Estimate is the error of SolveToAccuracy's answer, and how it was reached.
@@ -59,7 +62,7 @@ const (
 // A ladder is a sequence of ever finer runs.
 type ladder struct {
 	problem  Problem
-	model    *model
+	model    *model.Model
 	accuracy float64
 	settings Settings
 	// choseOrder says that the order is the ladder's own, and may be lowered.
@@ -75,7 +78,11 @@ type ladder struct {
 
 func newLadder(p Problem, accuracy float64, s *Settings) (l *ladder, err error) {
 	defer refusePanic(&err)
-	m, err := modelOf(p)
+	var from *Frame
+	if s != nil {
+		from = s.From
+	}
+	m, err := modelOf(p, from)
 	if err != nil {
 		return nil, err
 	}
@@ -89,26 +96,26 @@ func newLadder(p Problem, accuracy float64, s *Settings) (l *ladder, err error) 
 		return nil, refuse("the accuracy", "must be above 0 and below 1, not %g", accuracy)
 	case s.N != 0 || s.RelTol != 0 || s.AbsTol != 0 || s.PlainArithmetic:
 		return nil, refuse("Settings.N", "RelTol, AbsTol and PlainArithmetic must be left to SolveToAccuracy")
-	case s.Stop.set && !m.endless() || slices.ContainsFunc(s.Events, func(e Event) bool { return e.Terminal }):
+	case s.Stop.set && !m.Endless() || slices.ContainsFunc(s.Events, func(e Event) bool { return e.Terminal }):
 		return nil, refuse("Settings.Stop", "or a terminal event would end the run before the answer")
 	}
 	s.Progress = nil
-	if s.Order == 0 && len(m.interfaces) == 0 && len(m.findInterfaces()) == 0 {
+	if s.Order == 0 && len(m.Interfaces) == 0 && len(m.FindInterfaces()) == 0 {
 		s.Order, l.choseOrder = 6, true
 	}
 	// The first run is meant to miss the accuracy by a factor of ten.
 	aim := min(max(accuracy, 1e-11), 1e-3)
 	s.N, s.RelTol = 2*int(max(8*math.Pow(aim, -1.0/12), 24)), aim/5
-	if m.endless() {
+	if m.Endless() {
 		if s.Tau == nil {
 			s.Tau = AutoTau{Fraction: 0.01} // A peak that stays in place can be followed lazily.
 		}
-		s.depth = min(max(accuracy, 1e-13), smallTimeLeft)
+		s.depth = min(max(accuracy, 1e-13), run.SmallTimeLeft)
 		if s.Monitor != nil && s.Monitor.derivatives() == 0 {
 			s.Background = cmp.Or(s.Background, 1)
 		}
 	}
-	if m.dispersive() && s.Monitor == nil && s.Equation == 0 {
+	if m.Dispersive() && s.Monitor == nil && s.Equation == 0 {
 		s.Equation = FixedMesh // High orders need a smoother mesh here than the default's.
 	}
 	return l, nil
@@ -132,7 +139,7 @@ func (l *ladder) climb(ctx context.Context) error {
 			return err
 		case l.estimate.Error <= l.accuracy*l.size(l.best):
 			return nil
-		case cause != nil && math.IsInf(before, 1) && l.choseOrder && !l.model.endless():
+		case cause != nil && math.IsInf(before, 1) && l.choseOrder && !l.model.Endless():
 			// Rough data upset wide differences, and gain nothing from them.
 			s.Order, l.choseOrder = 2, false
 			l.previous, l.difference = nil, math.Inf(1)
@@ -159,7 +166,7 @@ func (l *ladder) takeIn(sol *Solution, err error) error {
 	l.work.Residuals += sol.Stats.Residuals
 	l.work.Jacobians += sol.Stats.Jacobians
 	l.spent += float64(sol.Stats.Steps) * float64(l.settings.N)
-	if err == nil && l.model.endless() && sol.Blowup == nil {
+	if err == nil && l.model.Endless() && sol.Blowup == nil {
 		err = errors.New("the solution does not blow up")
 	}
 	estimate, usable := math.Inf(1), err == nil
@@ -184,7 +191,7 @@ func (l *ladder) takeIn(sol *Solution, err error) error {
 // margin allows for an error in u that rests for a refinement or two, as the
 // nodes near its largest value shift.
 func (l *ladder) margin() float64 {
-	if l.model.endless() {
+	if l.model.Endless() {
 		return 1
 	}
 	return 3
@@ -212,7 +219,7 @@ func (l *ladder) distance(coarse, fine *Solution) float64 {
 	if coarse == nil {
 		return math.Inf(1)
 	}
-	if l.model.endless() {
+	if l.model.Endless() {
 		return math.Abs(coarse.Blowup.T - fine.Blowup.T)
 	}
 	c, f, largest := coarse.Last(), fine.Last(), 0.0
@@ -229,16 +236,16 @@ func (l *ladder) distance(coarse, fine *Solution) float64 {
 // over the time left.
 func (l *ladder) unseenError(sol *Solution) float64 {
 	const roundOff, extrapolation = 2e-13, 0.03
-	if !l.model.endless() {
+	if !l.model.Endless() {
 		return roundOff * l.size(sol)
 	}
-	return roundOff*l.size(sol) + epsilon*math.Abs(sol.Blowup.T) + extrapolation*sol.Last().TimeLeft
+	return roundOff*l.size(sol) + num.Epsilon*math.Abs(sol.Blowup.T) + extrapolation*sol.Last().TimeLeft
 }
 
 // size is what the accuracy is relative to.
 func (l *ladder) size(sol *Solution) float64 {
-	if l.model.endless() {
-		return sol.Last().T - l.model.t0
+	if l.model.Endless() {
+		return sol.Last().T - l.model.T0
 	}
 	return sol.Last().Max
 }
@@ -249,12 +256,12 @@ func (l *ladder) refine(sol *Solution, run int) {
 	s.N = 2 * int(refinement*float64(s.N)/2)
 	// Once the steps' error is well below the aim, it need only keep falling.
 	gain := 3.0
-	if run < 2 || l.model.endless() && s.RelTol > 1e-12 {
+	if run < 2 || l.model.Endless() && s.RelTol > 1e-12 {
 		gain = bestGain
 	}
 	s.RelTol = max(s.RelTol/gain, minRelTol)
 	if size := sol.Last().Max; sol.Status == Finished && size < sol.Frames[0].Max/10 {
-		s.AbsTol = s.RelTol / 10 * max(size, epsilon*sol.Frames[0].Max)
+		s.AbsTol = s.RelTol / 10 * max(size, num.Epsilon*sol.Frames[0].Max)
 	}
 }
 
@@ -268,7 +275,7 @@ func (l *ladder) fixTau(history []Step) {
 	var taus []float64
 	for _, step := range history {
 		// Rough data take most of their steps in the first instant, with a tiny τ.
-		if l.model.endless() || step.T > between(l.model.t0, l.model.t1, 1, 1000) {
+		if l.model.Endless() || step.T > num.Between(l.model.T0, l.model.T1, 1, 1000) {
 			taus = append(taus, step.Tau)
 		}
 	}

@@ -39,7 +39,7 @@ func (e Equation) String() string {
 }
 
 // A stencil holds values at a node's left neighbour, itself and its right one.
-type stencil [3]float64
+type stencil = [3]float64
 
 func around(v []float64, i int) *stencil { return (*stencil)(v[i-1 : i+2]) }
 
@@ -101,4 +101,41 @@ func (e Equation) mobility(m float64) float64 {
 		return piSquared
 	}
 	return m
+}
+
+// A meshEquation applies an Equation to a whole mesh, with the monitor m, the
+// velocities v and the cells h. The relaxation is 1/τ.
+type meshEquation Equation
+
+// Residual sets r to drag + E_i/τ at the inner nodes.
+func (e meshEquation) Residual(r, m, v, h []float64, relaxation float64) {
+	n := len(h)
+	if Equation(e) == MMPDE6 {
+		kernel.MMPDE6(r[1:n], m, v, h, relaxation)
+		return
+	}
+	for i := 1; i < n; i++ {
+		r[i] = Equation(e).drag(around(m, i), around(v, i), n) + relaxation*imbalance(around(m, i), h[i-1], h[i])
+	}
+}
+
+// Derivatives differentiates the residual of node i, where v changes by cj times
+// as much as x does.
+func (e meshEquation) Derivatives(m, v, h []float64, i int, relaxation, cj float64) (byX, byM stencil) {
+	byV, byM := Equation(e).dragDerivatives(around(m, i), around(v, i), len(h))
+	imbalanceX, imbalanceM := imbalanceByX(around(m, i)), imbalanceByM(h[i-1], h[i])
+	for d := range byX {
+		byX[d] = cj*byV[d] + relaxation*imbalanceX[d]
+		byM[d] += relaxation * imbalanceM[d]
+	}
+	return byX, byM
+}
+
+// Mobility returns the mean mobility of the nodes.
+func (e meshEquation) Mobility(m []float64) float64 {
+	sum := 0.0
+	for _, value := range m {
+		sum += Equation(e).mobility(value)
+	}
+	return sum / float64(len(m))
 }

@@ -3,9 +3,9 @@ package mmpde
 import (
 	"errors"
 	"fmt"
-	"math"
 
-	"github.com/movingmesh/movingmesh/integrator"
+	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/run"
 )
 
 // An InputError is a refusal of a problem, a setting or an argument.
@@ -39,43 +39,30 @@ var (
 	// ErrBlowup means that the solution blows up before the final time.
 	ErrBlowup = errors.New("the solution blows up")
 	// ErrStalled means that the steps became too short to get anywhere.
-	ErrStalled = errors.New("the run stalled")
+	ErrStalled = run.ErrStalled
 	// ErrAccuracy means that SolveToAccuracy fell short.
 	ErrAccuracy = errors.New("the accuracy was not reached")
 )
 
-// A rejection is a fault of one trial point, which a shorter step may avoid.
-type rejection struct{ error }
-
-func (r rejection) Unwrap() error { return r.error }
-
-func (rejection) Is(target error) bool { return target == integrator.ErrReject }
-
-func reject(format string, args ...any) error { return rejection{fmt.Errorf(format, args...)} }
-
-// recovered turns a panic, which comes from one of the user's functions or a
-// slice that it misused, into an error.
-func recovered(value any) error {
-	if err, ok := value.(error); ok {
-		return fmt.Errorf("a function panicked: %w", err)
+// public turns an internal package's refusal into an InputError.
+func public(err error) error {
+	if r, ok := err.(*fault.Refusal); ok {
+		return &InputError{Field: r.Field, Reason: r.Reason}
 	}
-	return fmt.Errorf("a function panicked: %v", value)
+	return err
+}
+
+// atStart reports a fault that was met before the first step, at the time t.
+func atStart(t float64, err error) error {
+	if _, ok := err.(*fault.Refusal); ok {
+		return public(err)
+	}
+	return &Error{T: t, Err: err}
 }
 
 // refusePanic, deferred, reports a panic before the first step as bad input.
 func refusePanic(err *error) {
 	if value := recover(); value != nil {
-		*err = refuse("at the start,", "%v", recovered(value))
+		*err = refuse("at the start,", "%v", fault.Recovered(value))
 	}
 }
-
-const (
-	epsilon     = 0x1p-52
-	sqrtEpsilon = 0x1p-26
-)
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-func positive(v float64) bool { return v > 0 && v <= math.MaxFloat64 }
-
-func nonNegative(v float64) bool { return v >= 0 && v <= math.MaxFloat64 }

@@ -1,10 +1,13 @@
 package mmpde
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
-	"github.com/movingmesh/movingmesh/mmpde/internal/kernel"
+	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
 
 // A Frame is the mesh and the solution at one time.
@@ -37,56 +40,11 @@ type Frame struct {
 	// period, starts from X0 at first, and then travels with the mesh.
 	Period float64
 
-	speed    float64   // max |ẋ|
-	settings *Settings // those of the run, or nil in a frame made by hand
-	pinned   []int     // the nodes on interfaces
-}
-
-// newFrame returns a frame with room for the state of g.
-func newFrame(g *grid) Frame {
-	nodes := g.n + 1
-	storage := make([]float64, (3+g.components)*nodes)
-	next := func() []float64 {
-		part := storage[:nodes:nodes]
-		storage = storage[nodes:]
-		return part
-	}
-	f := Frame{X: next(), Offset: next(), Monitor: next(), U: make([][]float64, g.components)}
-	for k := range f.U {
-		f.U[k] = next()
-	}
-	return f
-}
-
-// capture copies the mesh, the solution and the monitor into f.
-func (f *Frame) capture(d *density, s *Settings) {
-	f.T, f.TimeLeft, f.Origin, f.settings = d.t, math.Inf(1), d.origin, s
-	low, top, _ := kernel.Extremes(d.u)
-	f.Max = max(-low, top)
-	copy(f.X, d.x)
-	copy(f.Offset, d.offset)
-	copy(f.Monitor, d.raw)
-	if d.components == 1 {
-		copy(f.U[0], d.u)
-		return
-	}
-	for k, u := range f.U {
-		for i := range u {
-			u[i] = d.u[i*d.components+k]
-		}
-	}
-}
-
-// restore is the inverse of capture.
-func (f Frame) restore(g *grid) error {
-	g.t, g.origin = f.T, f.Origin
-	copy(g.offset, f.Offset)
-	for k, u := range f.U {
-		for i, v := range u {
-			g.u[i*g.components+k] = v
-		}
-	}
-	return g.measure()
+	job *job // nil in a frame made by hand
+	// Of the paper's method:
+	order  int
+	speed  float64 // max |ẋ|
+	pinned []int   // the nodes on interfaces
 }
 
 // whole reports whether the frame's slices fit together, as they may not in
@@ -98,3 +56,152 @@ func (f Frame) whole() bool {
 }
 
 var errBrokenFrame = refuse("the frame", "is empty, or its slices differ in length")
+
+// Eval returns component k and its slope at any x of the interval, from a
+// polynomial that is as accurate as the method. On a ring, any x will do.
+func (f Frame) Eval(k int, x float64) (u, ux float64, err error) {
+	if err := f.checkPoint(k, x); err != nil {
+		return 0, 0, err
+	}
+	u, ux = f.interpolate(k, f.offsetOf(x))
+	return u, ux, nil
+}
+
+// Flux returns the flux f of component k at any x that Eval takes.
+func (f Frame) Flux(k int, x float64) (flux float64, err error) {
+	if err := f.checkPoint(k, x); err != nil {
+		return 0, err
+	}
+	if f.job == nil || len(f.U) != len(f.job.model.Names) || len(f.Values) != len(f.job.model.Variables) {
+		return 0, refuse("the frame", "must come from a run, to know its problem's flux")
+	}
+	m := f.job.model
+	u, ux := f.newState()
+	f.state(u, ux, f.offsetOf(x))
+	if m.Flux == nil {
+		return ux[k], nil
+	}
+	return m.Flux.At(len(f.U), m.Wrap(x), f.T, u, ux)[k], nil
+}
+
+// Integral returns the integral of g by dx over the interval, as accurately as the
+// method knows u. The variables follow the components in u. In a cylinder or a
+// sphere, supply any factor x^m yourself.
+func (f Frame) Integral(g func(x float64, u, ux []float64) float64) (float64, error) {
+	switch {
+	case !f.whole():
+		return 0, errBrokenFrame
+	case g == nil:
+		return 0, refuse("the integrand", "is nil")
+	}
+	u, ux := f.newState()
+	nodes, weights := gaussPoints()
+	sum := 0.0
+	for i, left := range f.Offset[:len(f.Offset)-1] {
+		width := f.Offset[i+1] - left
+		for q := 0; q < len(nodes) && width > 0; q++ {
+			offset := left + nodes[q]*width
+			f.state(u, ux, offset)
+			x := f.Origin + offset
+			if f.job != nil {
+				x = f.job.model.Wrap(x)
+			}
+			value := g(x, u, ux)
+			if !num.Finite(value) {
+				return 0, refuse("the integrand", "is %g at x = %g", value, x)
+			}
+			sum += weights[q] * width * value
+		}
+	}
+	return sum, nil
+}
+
+// gaussPoints returns a rule on [0, 1] that is exact for the square of any
+// polynomial that interpolate uses.
+func gaussPoints() (nodes, weights [8]float64) {
+	quad.Legendre{}.FixedLocations(nodes[:], weights[:], 0, 1)
+	return nodes, weights
+}
+
+func (f Frame) checkPoint(k int, x float64) error {
+	switch {
+	case !f.whole():
+		return errBrokenFrame
+	case k < 0 || k >= len(f.U):
+		return refuse("the component", "must be from 0 to %d, not %d", len(f.U)-1, k)
+	case f.Period > 0 && num.Finite(x):
+	case !(x >= f.X[0] && x <= f.X[len(f.X)-1]):
+		return refuse("x", "must lie in [%g, %g], not %g", f.X[0], f.X[len(f.X)-1], x)
+	}
+	return nil
+}
+
+// offsetOf returns the offset of x, or on a ring that of its image among the nodes.
+func (f Frame) offsetOf(x float64) float64 {
+	offset := x - f.Origin
+	if f.Period > 0 {
+		offset -= f.Period * math.Floor((offset-f.Offset[0])/f.Period)
+	}
+	return offset
+}
+
+// newState returns u and ux as a problem's functions read them, for state to fill.
+func (f Frame) newState() (u, ux []float64) {
+	u = append(make([]float64, len(f.U)), f.Values...)
+	return u, make([]float64, len(u))
+}
+
+// state sets every component and its slope at an offset.
+func (f Frame) state(u, ux []float64, offset float64) {
+	for k := range f.U {
+		u[k], ux[k] = f.interpolate(k, offset)
+	}
+}
+
+// cellOf returns the cell of the mesh x that holds a point.
+func cellOf(x []float64, point float64) int {
+	cell, _ := slices.BinarySearch(x[1:len(x)-1], point)
+	return cell
+}
+
+// interpolate is Eval at an offset, by Neville's scheme.
+func (f Frame) interpolate(k int, offset float64) (u, ux float64) {
+	first, end := f.neighbours(cellOf(f.Offset, offset))
+	x := f.Offset[first:end]
+	var values, slopes [8]float64
+	copy(values[:], f.U[k][first:end])
+	for level := 1; level < len(x); level++ {
+		for i := range len(x) - level {
+			width := x[i+level] - x[i]
+			weight := (offset - x[i]) / width
+			slopes[i] += (values[i+1]-values[i])/width + weight*(slopes[i+1]-slopes[i])
+			values[i] += weight * (values[i+1] - values[i])
+		}
+	}
+	return values[0], slopes[0]
+}
+
+// neighbours returns the range of nodes from which to interpolate in a cell. It
+// stops at an interface, and where the cells are so much shorter that the
+// polynomial would swing.
+func (f Frame) neighbours(cell int) (first, end int) {
+	const steepest = 4
+	points, x := cmp.Or(f.order, 2)+2, f.Offset
+	width := x[cell+1] - x[cell]
+	// usable reports whether the cell beyond a node may join.
+	usable := func(node, beyond int) bool {
+		return beyond >= 0 && beyond < len(x)-1 && steepest*(x[beyond+1]-x[beyond]) > width &&
+			!slices.Contains(f.pinned, node)
+	}
+	first, last := cell, cell+1
+	for grew := true; grew; {
+		grew = false
+		if last-first+1 < points && usable(first, first-1) {
+			first, grew = first-1, true
+		}
+		if last-first+1 < points && usable(last, last) {
+			last, grew = last+1, true
+		}
+	}
+	return first, last + 1
+}

@@ -36,34 +36,43 @@ func TestJacobianMatchesTheResidual(t *testing.T) {
 			Equation: MMPDE4 + Equation(random.IntN(5)), Monitor: monitors[random.IntN(4)], Smoothing: &Smoothing{IP: random.IntN(5)},
 		}
 		name := fmt.Sprintf("%T, order %d, upwind %v, %v, %v, IP %d", p, s.Order, s.Upwind, s.Equation, s.Monitor, s.Smoothing.IP)
-		c, err := pose(t.Context(), p, s)
+		j, err := newJob(p, s)
 		if err != nil {
 			t.Fatal(name, err)
 		}
-		if worst := jacobianError(t, c, random); worst > 1e-4 {
+		paper, first, err := j.poseDifferences(t.Context())
+		if err != nil {
+			t.Fatal(name, err)
+		}
+		system, err := paper.setup.Equations(first)
+		if err != nil {
+			t.Fatal(name, err)
+		}
+		if worst := jacobianError(t, system, len(first.X), s.Equation != FixedMesh, random); worst > 1e-4 {
 			t.Errorf("%s: J v is out by %.2g of its terms", name, worst)
 		}
 	}
 }
 
-func jacobianError(t *testing.T, c *coupled, random *rand.Rand) (worst float64) {
+func jacobianError(t *testing.T, p integrator.Problem, nodes int, moving bool, random *rand.Rand) (worst float64) {
 	t.Helper()
 	const delta = 1e-7
-	size := c.size()
-	y, yp, v := c.pack(c.u, c.offset), make([]float64, size), make([]float64, size)
+	size := len(p.Y0)
+	block := size / nodes // of a node's components and then its offset
+	y, yp, v := p.Y0, make([]float64, size), make([]float64, size)
 	for j := range v {
 		yp[j], v[j] = 1+random.Float64(), random.NormFloat64()
-		if !c.moving() && j%c.block == c.unknowns {
+		if !moving && j%block == block-1 {
 			v[j] = 0
 		}
 	}
-	v[c.clockSlot()], v[c.offsetSlot(c.n)] = 0, 0
+	v[block-1], v[size-1] = 0, 0
 	along := func(step, cj float64) []float64 {
 		r, moved, rate := make([]float64, size), make([]float64, size), make([]float64, size)
 		for j := range v {
 			moved[j], rate[j] = y[j]+step*v[j], yp[j]+cj*step*v[j]
 		}
-		if err := c.residual(r, 0, moved, rate); err != nil {
+		if err := p.Residual(r, 0, moved, rate); err != nil {
 			t.Fatal(err)
 		}
 		return r
@@ -71,10 +80,10 @@ func jacobianError(t *testing.T, c *coupled, random *rand.Rand) (worst float64) 
 	checked := errors.New("checked")
 	// Only the integrator can make a Matrix.
 	_, err := integrator.Solve(t.Context(), integrator.Problem{
-		T1: 1, Y0: y, YP0: yp, Residual: c.residual, Structure: c.structure(),
+		T1: 1, Y0: y, YP0: yp, Residual: p.Residual, Structure: p.Structure,
 		Jacobian: func(matrix *integrator.Matrix, _, _ float64, _, _ []float64) error {
 			const cj = 30
-			if err := newJacobian(c).fill(matrix, 0, cj, y, yp); err != nil {
+			if err := p.Jacobian(matrix, 0, cj, y, yp); err != nil {
 				return err
 			}
 			ahead, behind := along(delta, cj), along(-delta, cj)

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/movingmesh/movingmesh/integrator"
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
 
 // Settings choose the method. A nil *Settings and every zero field mean the
@@ -131,60 +133,41 @@ const (
 	frameBudget = 1 << 22
 )
 
-// resolved returns a checked copy of s with the defaults filled in.
-func (s *Settings) resolved(m *model) (Settings, error) {
-	var r Settings
-	if s != nil {
-		r = *s
+// clone returns a copy that shares nothing that a caller could change.
+func (s *Settings) clone() (c Settings) {
+	if s == nil {
+		return c
 	}
-	r.N = cmp.Or(r.N, 200)
-	r.Equation = cmp.Or(r.Equation, MMPDE6)
-	r.Order = cmp.Or(r.Order, 2)
-	r.RelTol = cmp.Or(r.RelTol, 1e-6)
-	r.MaxSteps = cmp.Or(r.MaxSteps, 200_000)
-	if r.Monitor == nil && (m.endless() || r.Stop.set) {
-		if sign := m.explosion(); sign != 0 {
-			r.Monitor = &reaction{m.source, sign}
-		}
+	c = *s
+	c.Watch, c.Events = slices.Clone(s.Watch), slices.Clone(s.Events)
+	c.Times, c.Levels = slices.Clone(s.Times), slices.Clone(s.Levels)
+	c.Breaks, c.Places = slices.Clone(s.Breaks), slices.Clone(s.Places)
+	if s.Smoothing != nil {
+		smoothing := *s.Smoothing
+		c.Smoothing = &smoothing
 	}
-	if r.Monitor == nil && m.degenerate() {
-		r.Monitor, r.Background, r.Upwind = Power(3), cmp.Or(r.Background, 1), true
+	if s.From != nil {
+		from := *s.From
+		from.job = nil // A chain of runs must not keep all the earlier ones.
+		c.From = &from
 	}
-	if r.Monitor == nil {
-		r.Monitor = AutoMonitor()
-	}
-	if r.Tau == nil {
-		r.Tau = AutoTau{}
-	}
-	smoothing := Smoothing{IP: 4}
-	if r.Smoothing != nil {
-		smoothing = *r.Smoothing
-	}
-	r.Smoothing = &smoothing
-	r.Watch = slices.Clone(r.Watch)
-	if len(r.Watch) == 0 {
-		for k := range m.names {
-			if !m.isDerivative(k) {
-				r.Watch = append(r.Watch, k)
-			}
-		}
-	}
-	if len(r.Watch) == 0 {
-		r.Watch = []int{0}
-	}
-	if m.dispersive() {
-		r.MaxTimeOrder = cmp.Or(r.MaxTimeOrder, 2)
-	}
-	r.Times = slices.Sorted(slices.Values(r.Times))
-	r.Levels = slices.Compact(slices.Sorted(slices.Values(r.Levels)))
-	if err := cmp.Or(r.checkMesh(m), r.checkIntegration(), r.checkOutput(m)); err != nil {
-		return r, err
-	}
-	r.MaxFrames = cmp.Or(r.MaxFrames, min(max(frameBudget/r.frameSize(m), 2), 256))
-	return r, r.checkMemory(m)
+	return c
 }
 
-func (s *Settings) checkMesh(m *model) error {
+// check refuses bad settings, once their defaults are filled in. It also sorts
+// the lists.
+func (s *Settings) check(m *model.Model) error {
+	for _, list := range []*[]float64{&s.Times, &s.Levels, &s.Breaks, &s.Places} {
+		slices.Sort(*list)
+		*list = slices.Compact(*list)
+	}
+	if err := cmp.Or(s.checkMesh(m), s.checkIntegration(), s.checkHints(m), s.checkOutput(m)); err != nil {
+		return err
+	}
+	return s.checkMemory(m)
+}
+
+func (s *Settings) checkMesh(m *model.Model) error {
 	switch {
 	case s.N < 2 || s.N > maxCells:
 		return refuse("Settings.N", "must be from 2 to %d, not %d", maxCells, s.N)
@@ -192,18 +175,18 @@ func (s *Settings) checkMesh(m *model) error {
 		return refuse("Settings.Order", "must be 2, 4 or 6, not %d", s.Order)
 	case s.Order > 2 && s.N < s.Order+2:
 		return refuse("Settings.N", "must be at least %d for order %d, not %d", s.Order+2, s.Order, s.N)
-	case s.Order > 2 && len(m.interfaces) > 0:
+	case s.Order > 2 && len(m.Interfaces) > 0:
 		return refuse("Settings.Order", "must be 2 for a problem with Interfaces, not %d", s.Order)
-	case s.N <= len(m.interfaces):
-		return refuse("Settings.N", "must be above the number of Interfaces, %d", len(m.interfaces))
+	case s.N <= len(m.Interfaces):
+		return refuse("Settings.N", "must be above the number of Interfaces, %d", len(m.Interfaces))
 	case s.Equation < MMPDE4 || s.Equation > FixedMesh:
 		return refuse("Settings.Equation", "must be MMPDE4, MMPDE5, MMPDE6, ModifiedMMPDE5 or FixedMesh, not %d", s.Equation)
-	case !nonNegative(s.Background):
+	case !num.NonNegative(s.Background):
 		return refuse("Settings.Background", "must be finite and at least 0, not %g", s.Background)
 	}
 	for _, k := range s.Watch {
-		if k < 0 || k >= len(m.names) {
-			return refuse("Settings.Watch", "must hold components from 0 to %d, not %d", len(m.names)-1, k)
+		if k < 0 || k >= len(m.Names) {
+			return refuse("Settings.Watch", "must hold components from 0 to %d, not %d", len(m.Names)-1, k)
 		}
 	}
 	return cmp.Or(s.Monitor.check(), s.Smoothing.check(), checkTau(s.Tau))
@@ -213,7 +196,7 @@ func (s *Settings) checkIntegration() error {
 	switch {
 	case !(s.RelTol >= minRelTol && s.RelTol <= maxRelTol):
 		return refuse("Settings.RelTol", "must be from %g to %g, not %g", minRelTol, maxRelTol, s.RelTol)
-	case !nonNegative(s.AbsTol):
+	case !num.NonNegative(s.AbsTol):
 		return refuse("Settings.AbsTol", "must be finite and above 0, not %g", s.AbsTol)
 	case s.MaxTimeOrder < 0 || s.MaxTimeOrder > 5:
 		return refuse("Settings.MaxTimeOrder", "must be from 1 to 5, not %d", s.MaxTimeOrder)
@@ -230,36 +213,61 @@ func (s *Settings) checkIntegration() error {
 	return nil
 }
 
-func (s *Settings) checkOutput(m *model) error {
+func (s *Settings) checkHints(m *model.Model) error {
+	const most = 1_000_000
+	switch {
+	case !(s.MaxStep >= 0):
+		return refuse("Settings.MaxStep", "must be above 0, not %g", s.MaxStep)
+	case s.MaxStep > 0 && !m.Endless() && !s.Stop.set && len(s.Events) == 0 && m.T1-m.T0 > s.MaxStep*float64(s.MaxSteps):
+		return refuse("Settings.MaxStep", "of %g needs more steps than the %d of MaxSteps", s.MaxStep, s.MaxSteps)
+	case len(s.Breaks) > most || len(s.Places) > most:
+		return refuse("Settings.Breaks", "and Places must each hold at most %d values", most)
+	}
+	for _, t := range s.Breaks {
+		if !num.Finite(t) {
+			return refuse("Settings.Breaks", "must be finite, but hold %g", t)
+		}
+	}
+	for _, x := range s.Places {
+		if !num.Finite(x) || !m.EndsMove() && (x < m.X0 || x > m.X1) {
+			return refuse("Settings.Places", "must lie in [%g, %g], but hold %g", m.X0, m.X1, x)
+		}
+	}
+	return nil
+}
+
+func (s *Settings) checkOutput(m *model.Model) error {
 	if s.MaxFrames < 0 || s.MaxFrames == 1 {
 		return refuse("Settings.MaxFrames", "must be at least 2, not %d", s.MaxFrames)
 	}
 	for i, t := range s.Times {
 		// Times built as k·Δt may miss an end by a rounding error.
-		within := min(max(t, m.t0), m.t1)
-		if !finite(t) || math.Abs(t-within) > 64*epsilon*math.Abs(within) {
-			return refuse("Settings.Times", "must lie in [%g, %g], but hold %g", m.t0, m.t1, t)
+		within := min(max(t, m.T0), m.T1)
+		if !num.Finite(t) || math.Abs(t-within) > 64*num.Epsilon*math.Abs(within) {
+			return refuse("Settings.Times", "must lie in [%g, %g], but hold %g", m.T0, m.T1, t)
 		}
 		s.Times[i] = within
 	}
 	s.Times = slices.Compact(s.Times)
 	for _, level := range s.Levels {
-		if !positive(level) {
+		if !num.Positive(level) {
 			return refuse("Settings.Levels", "must be finite and above 0, but hold %g", level)
 		}
 	}
 	return nil
 }
 
-func (s *Settings) frameSize(m *model) int { return (s.N + 1) * (len(m.names) + 3) }
+func (s *Settings) frameSize(m *model.Model) int {
+	return (min(max(s.N, 0), maxCells) + 1) * (len(m.Names) + 3)
+}
 
-func (s *Settings) checkMemory(m *model) error {
+func (s *Settings) checkMemory(m *model.Model) error {
 	frames := float64(s.MaxFrames) + float64(len(s.Times)+len(s.Levels))
 	if frames*float64(s.frameSize(m)) > maxStored {
 		return refuse("Settings.MaxFrames", "with Times and Levels asks for %.0f frames, which would pass the limit of 2 GB", frames)
 	}
-	block := float64(len(m.names) + 1)
-	if rows := float64(s.N+1) * block; 3*rows*block*float64(s.reach()+1) > maxStored {
+	block := float64(len(m.Names) + 1)
+	if rows := float64(s.N+1) * block; 3*rows*block*float64(s.config().Reach()+1) > maxStored {
 		return refuse("Settings.N", "of %d, with this smoothing and order, needs a Newton matrix beyond the limit of 2 GB", s.N)
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/kernel"
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
 
 // Smoothing replaces the monitor at node i by the root of a weighted mean of
@@ -23,11 +24,11 @@ func (s Smoothing) Apply(m []float64) ([]float64, error) {
 	if err := s.check(); err != nil || len(m) == 0 {
 		return nil, err
 	}
-	if i := slices.IndexFunc(m, func(v float64) bool { return !nonNegative(v) }); i >= 0 {
+	if i := slices.IndexFunc(m, func(v float64) bool { return !num.NonNegative(v) }); i >= 0 {
 		return nil, refuse("the monitor", "must be finite and at least 0, but is %g at node %d", m[i], i)
 	}
 	smooth := make([]float64, len(m))
-	newSmoother(s, len(m)).apply(smooth, m, slices.Max(m))
+	newSmoother(s, len(m)).Apply(smooth, m, slices.Max(m))
 	return smooth, nil
 }
 
@@ -35,7 +36,7 @@ func (s Smoothing) check() error {
 	switch {
 	case s.IP < 0 || s.IP > maxIP:
 		return refuse("Smoothing.IP", "must be from 0 to %d, not %d", maxIP, s.IP)
-	case !nonNegative(s.Gamma):
+	case !num.NonNegative(s.Gamma):
 		return refuse("Smoothing.Gamma", "must be finite and above 0, not %g", s.Gamma)
 	}
 	return nil
@@ -70,8 +71,8 @@ func newSmoother(s Smoothing, nodes int) *smoother {
 	return w
 }
 
-// apply smooths m, whose largest value is top, into out.
-func (w *smoother) apply(out, m []float64, top float64) {
+// Apply smooths m, whose largest value is top, into out.
+func (w *smoother) Apply(out, m []float64, top float64) {
 	if top == 0 {
 		clear(out)
 		return
@@ -80,4 +81,23 @@ func (w *smoother) apply(out, m []float64, top float64) {
 	unit := math.Sqrt(top)
 	kernel.ScaledSquares(w.squares[w.ip:w.ip+len(m)], m, 1/unit)
 	kernel.RootMeans(out, w.squares, w.weights, w.share, unit)
+}
+
+// Chain turns derivatives by the smoothed monitor around node i into derivatives
+// by m at the nodes from lowest on. It uses the storage of buffer.
+func (w *smoother) Chain(buffer, m, smooth []float64, i int, bySmooth stencil) (lowest int, byM []float64) {
+	// ∂smooth_j/∂m_k is share_j·weight·m_k/smooth_j.
+	var scale stencil
+	for k, value := range around(smooth, i) {
+		if value != 0 {
+			scale[k] = bySmooth[k] * w.share[i-1+k] / value
+		}
+	}
+	lowest = max(i-1-w.ip, 0)
+	m = m[lowest:min(i+2+w.ip, len(m))]
+	weights, byM := w.padded[lowest-(i-1-w.ip):][:len(m)+2], buffer[:len(m)]
+	for k, value := range m {
+		byM[k] = value * (scale[0]*weights[k+2] + scale[1]*weights[k+1] + scale[2]*weights[k])
+	}
+	return lowest, byM
 }

@@ -1,6 +1,11 @@
 package mmpde
 
-import "time"
+import (
+	"context"
+	"slices"
+	"sort"
+	"time"
+)
 
 // A Solution is the record of one run. Its size is bounded however many steps
 // the run takes.
@@ -29,10 +34,12 @@ type Solution struct {
 	Blowup *Blowup
 	// Stats counts the work done.
 	Stats Stats
+	// Choices are the defaults that were decided by looking at the problem.
+	Choices []Choice
 
-	// What At needs to take up the run again.
-	model  *model
-	scales scales
+	job *job
+	// resume integrates from one of the frames to a later time.
+	resume func(ctx context.Context, from Frame, t float64) (Frame, error)
 }
 
 // Last returns the final state, or a zero Frame if there is none.
@@ -42,6 +49,47 @@ func (s *Solution) Last() Frame {
 	}
 	return s.Frames[len(s.Frames)-1]
 }
+
+// Settings returns those that the run had, with the defaults filled in. Choices
+// says why, where that depended on the problem.
+func (s *Solution) Settings() Settings {
+	if s == nil || s.job == nil {
+		return Settings{}
+	}
+	return s.job.settings.clone()
+}
+
+// At returns the state at any time that the run covered. Between frames it
+// integrates from the one before, so it is as accurate as the run, and costs a
+// few steps. To have many times at no cost, name them in Settings.Times.
+func (s *Solution) At(ctx context.Context, t float64) (Frame, error) {
+	if s == nil || len(s.Frames) == 0 || s.resume == nil {
+		return Frame{}, refuse("the solution", "holds no run")
+	}
+	if !(t >= s.Frames[0].T && t <= s.Last().T) {
+		return Frame{}, refuse("t", "must lie in [%g, %g], not %g", s.Frames[0].T, s.Last().T, t)
+	}
+	if i := slices.IndexFunc(s.Snapshots, func(f Frame) bool { return f.T == t }); i >= 0 {
+		return s.Snapshots[i], nil
+	}
+	from := s.Frames[sort.Search(len(s.Frames), func(i int) bool { return s.Frames[i].T > t })-1]
+	if from.T == t {
+		return from, nil
+	}
+	f, err := s.resume(ctx, from, t)
+	f.TimeLeft = from.TimeLeft - (t - from.T)
+	return f, err
+}
+
+// A Choice is a default that was decided by looking at the problem.
+type Choice struct {
+	Setting string // such as "Monitor"
+	Value   string
+	Reason  string
+}
+
+// String returns the choice as a sentence.
+func (c Choice) String() string { return c.Setting + " is " + c.Value + ", as " + c.Reason }
 
 // A Step describes one accepted time step.
 type Step struct {
@@ -74,3 +122,57 @@ type Stats struct {
 	Jacobians int           // Newton matrices formed and factored
 	Elapsed   time.Duration // the time integration, without the initial mesh
 }
+
+// A Status is the reason a run ended. Its text is what the command prints.
+type Status string
+
+// The reasons for a run to end. Solve returns an error with PeakLost, Failed
+// and Cancelled, and with BlewUp if the problem has a final time.
+const (
+	// Finished means that the run reached the problem's final time.
+	Finished Status = "finished"
+	// Stopped means that the run reached Settings.Stop or a terminal event.
+	Stopped Status = "stopped"
+	// BlewUp means that a run with no Stop followed a blow-up until the time
+	// left was negligible.
+	BlewUp Status = "blew-up"
+	// NoBlowup means that a run with no final time came to a steady state.
+	NoBlowup Status = "no-blow-up"
+	// RoundOff means that, under Settings.PlainArithmetic, a solution blew up
+	// until double precision could not follow it. The paper's runs end so.
+	RoundOff Status = "round-off"
+	// PeakLost means that the solution blows up, but the mesh lost the peak or
+	// oscillates, so the last frames are not a solution of the PDE.
+	PeakLost Status = "peak-lost"
+	// Failed means that the time integration could not go on.
+	Failed Status = "failed"
+	// Cancelled means that the context ended first.
+	Cancelled Status = "cancelled"
+)
+
+// A Warning is a reason to doubt a result.
+type Warning struct {
+	Kind    WarningKind
+	T       float64 // when it was first seen
+	Message string
+}
+
+// String returns the message.
+func (w Warning) String() string { return w.Message }
+
+// A WarningKind classifies a Warning.
+type WarningKind string
+
+// The kinds of Warning.
+const (
+	// InitialMismatch means that initial data were changed to agree with a
+	// boundary condition.
+	InitialMismatch WarningKind = "initial-mismatch"
+	// Unresolved means that the mesh was too coarse for a peak or a front.
+	Unresolved WarningKind = "unresolved"
+	// Oscillating means that the solution or the mesh had a sawtooth.
+	Oscillating WarningKind = "oscillating"
+	// IllConditioned means that the equation magnifies small errors far more
+	// than it does the solution. Only a single equation on a moving mesh is checked.
+	IllConditioned WarningKind = "ill-conditioned"
+)

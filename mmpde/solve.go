@@ -1,9 +1,6 @@
 package mmpde
 
-import (
-	"context"
-	"errors"
-)
+import "context"
 
 // Solve integrates a problem and its mesh together.
 //
@@ -11,16 +8,9 @@ import (
 // cancelled returns what it has computed, and an [*Error].
 func Solve(ctx context.Context, p Problem, s *Settings) (sol *Solution, err error) {
 	defer refusePanic(&err)
-	c, err := pose(ctx, p, s)
-	if errors.Is(err, ctx.Err()) && err != nil {
-		return &Solution{Status: Cancelled, Names: c.model.names}, err
-	}
+	j, err := newJob(p, s)
 	if err != nil {
 		return nil, err
 	}
-	r, err := newRun(c)
-	if err != nil {
-		return nil, err
-	}
-	return r.finish(r.integrate(ctx))
+	return j.solveByDifferences(ctx)
 }

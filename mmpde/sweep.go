@@ -5,6 +5,8 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
 )
 
 // Sweep calls solve for every case, on all cores, and returns the results and
@@ -15,7 +17,7 @@ func Sweep[Case, Result any](ctx context.Context, cases []Case, solve func(Case)
 	attempt := func(i int) {
 		defer func() {
 			if value := recover(); value != nil {
-				errs[i] = recovered(value)
+				errs[i] = fault.Recovered(value)
 			}
 		}()
 		if errs[i] = ctx.Err(); errs[i] == nil {

@@ -3,6 +3,8 @@ package mmpde
 import (
 	"cmp"
 	"reflect"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
 
 // A TauRule gives the relaxation time τ, which must be finite and above zero.
@@ -83,7 +85,7 @@ func (h HymanLarrouturouTau) Tau(s TauState) float64 {
 // checkTau refuses the faults that a rule shows before it is used.
 func checkTau(rule TauRule) error {
 	field := func(name string, v float64) error {
-		if !nonNegative(v) {
+		if !num.NonNegative(v) {
 			return refuse("Settings.Tau", "must have a finite %s above 0, not %g", name, v)
 		}
 		return nil
@@ -95,7 +97,7 @@ func checkTau(rule TauRule) error {
 	}
 	switch r := rule.(type) {
 	case ConstantTau:
-		if !positive(float64(r)) {
+		if !num.Positive(float64(r)) {
 			return refuse("Settings.Tau", "must be finite and above 0, not %g", float64(r))
 		}
 	case BlowupTau:

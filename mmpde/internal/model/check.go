@@ -7,9 +7,9 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
 
-// MaxComponents and maxVariables keep the Newton matrix, which grows as their
+// maxComponents and maxVariables keep the Newton matrix, which grows as their
 // squares, in memory.
-const MaxComponents, maxVariables = 100, 100
+const maxComponents, maxVariables = 100, 100
 
 // Complete checks a model as the user posed it, and fills in what was left out:
 // the ends at T0, the initial data and the default conditions.
@@ -25,8 +25,8 @@ func (m *Model) Complete() error {
 
 func (m *Model) checkForm() error {
 	switch {
-	case len(m.Names) < 1 || len(m.Names) > MaxComponents:
-		return fault.Refuse("Names", "must name from 1 to %d components, not %d", MaxComponents, len(m.Names))
+	case len(m.Names) < 1 || len(m.Names) > maxComponents:
+		return fault.Refuse("Names", "must name from 1 to %d components, not %d", maxComponents, len(m.Names))
 	case m.Geometry < 0 || m.Geometry > 2:
 		return fault.Refuse("Geometry", "must be Slab, Cylinder or Sphere, not %d", m.Geometry)
 	case m.Capacity != nil && m.CapacityMatrix != nil:
@@ -117,7 +117,7 @@ func (m *Model) placeEnds() error {
 			m.X1 = x1
 		}
 	}
-	moves, ordered := m.Ends != nil || left >= 0 || right >= 0, num.Finite(m.X0) && num.NonNegative(m.Length())
+	moves, ordered := m.EndsMove(), num.Finite(m.X0) && num.NonNegative(m.Length())
 	switch {
 	case !moves && (!ordered || m.X0 == m.X1):
 		return fault.Refuse("X1", "must be finite and above X0, but the interval is [%g, %g]", m.X0, m.X1)

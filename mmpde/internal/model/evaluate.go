@@ -11,6 +11,19 @@ func (m *Model) Length() float64 { return m.X1 - m.X0 }
 // Endless reports whether there is no final time.
 func (m *Model) Endless() bool { return math.IsInf(m.T1, 1) }
 
+// EndsMove reports whether an end is free, or moves by a given law.
+func (m *Model) EndsMove() bool {
+	return m.Ends != nil || m.Locator(LeftEnd) >= 0 || m.Locator(RightEnd) >= 0
+}
+
+// Wrap returns the image of x in [X0, X1] on a ring, and x itself on an interval.
+func (m *Model) Wrap(x float64) float64 {
+	if !m.Periodic || x >= m.X0 && x <= m.X1 {
+		return x
+	}
+	return min(max(x-m.Length()*math.Floor((x-m.X0)/m.Length()), m.X0), m.X1)
+}
+
 // HasCentre reports whether the left end starts on the axis of a cylinder or at
 // the centre of a sphere, and stays there.
 func (m *Model) HasCentre() bool {

@@ -1,0 +1,105 @@
+package differences
+
+import "github.com/movingmesh/movingmesh/integrator"
+
+// A jacobian forms the Newton matrix ∂F/∂y + cj ∂F/∂y′ by the chain rule. Only
+// the user's functions are differenced, and those have narrow stencils, so the
+// cost hardly grows with the smoothing. Global quantities (τ, the pace, a
+// monitor's integrals) are held fixed, which keeps the matrix banded.
+type jacobian struct {
+	system       *coupled
+	grid         *grid
+	pde, monitor *sensitivity
+	byMonitor    []float64 // ∂F_i/∂(raw monitor) around node i
+}
+
+func newJacobian(c *coupled) *jacobian {
+	j := &jacobian{system: c, grid: c.grid, byMonitor: make([]float64, 2*c.config.Smoothing.Reach+3)}
+	j.pde = newSensitivity(c, c.unknowns, c.config.window(), c.pdeResidual)
+	j.pde.curved = c.model.Flux != nil
+	sample := func(out []float64) error {
+		c.density.input.Frozen = true
+		c.density.sample(out)
+		c.density.input.Frozen = false
+		return nil
+	}
+	if c.config.Monitor.Derivatives == 0 {
+		j.monitor = newSensitivity(c, 1, 1, sample)
+		if !c.config.Monitor.ReadsX {
+			j.monitor.variables = max(c.unknowns, 1)
+		}
+	} else {
+		j.monitor = newSensitivity(c, 1, 3, sample)
+		j.monitor.curved = true
+	}
+	return j
+}
+
+func (j *jacobian) fill(matrix *integrator.Matrix, s, cj float64, y, yp []float64) error {
+	if err := j.system.prepare(s, y, yp); err != nil {
+		return err
+	}
+	if !j.system.model.Given {
+		if err := j.fillPDE(matrix, cj); err != nil {
+			return err
+		}
+	}
+	return j.fillMesh(matrix, cj)
+}
+
+func (j *jacobian) fillPDE(matrix *integrator.Matrix, cj float64) error {
+	c := j.system
+	if err := j.pde.update(); err != nil {
+		return err
+	}
+	c.scheme.evaluate()
+	for i := range j.grid.n + 1 {
+		for k := range c.unknowns {
+			first, row := matrix.Row(i*c.block + k)
+			j.pde.addRow(row, first, i, k, 1)
+			capacity := c.terms.capacity[i*c.unknowns+k]
+			row[i*c.block+k-first] += cj * capacity
+			if i > 0 && i < j.grid.n {
+				row[c.offsetSlot(i)-first] -= cj * capacity * c.terms.slope[i*c.unknowns+k]
+			}
+		}
+	}
+	return nil
+}
+
+func (j *jacobian) fillMesh(matrix *integrator.Matrix, cj float64) error {
+	c := j.system
+	idle := c.meshIsIdle()
+	if !idle {
+		if err := j.monitor.update(); err != nil {
+			return err
+		}
+	}
+	pinned := c.pinned
+	for i := range j.grid.n + 1 {
+		first, row := matrix.Row(c.offsetSlot(i))
+		still := idle || i == 0 || i == j.grid.n
+		if len(pinned) > 0 && pinned[0] == i {
+			still, pinned = true, pinned[1:]
+		}
+		if still {
+			row[c.offsetSlot(i)-first] = cj
+		} else {
+			j.fillMeshRow(row, first, i, cj)
+		}
+	}
+	return nil
+}
+
+// fillMeshRow differentiates the mesh equation of node i.
+func (j *jacobian) fillMeshRow(row []float64, first, i int, cj float64) {
+	c, g := j.system, j.grid
+	byX, byM := c.config.Mesh.Derivatives(c.density.smooth, g.xdot, g.h, i, c.pace/c.tau, cj)
+	for d, derivative := range byX {
+		if node := i - 1 + d; node > 0 && node < g.n {
+			row[c.offsetSlot(node)-first] = derivative
+		}
+	}
+	lowest, byRaw := c.density.throughSmoothing(j.byMonitor, i, byM)
+	j.monitor.addRows(row, first, lowest, byRaw)
+}

@@ -1,0 +1,125 @@
+package mmpde
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
+	"github.com/movingmesh/movingmesh/mmpde/internal/run"
+)
+
+// A job is a checked problem with its settings, whichever method is to take it.
+type job struct {
+	model *model.Model
+	// settings have their defaults, and choices say why.
+	settings *Settings
+	choices  []Choice
+	// interfaces are those at which the paper's method keeps a node.
+	interfaces []float64
+}
+
+// newJob checks a problem and its settings, and fills in the defaults. It calls
+// the user's functions, so a caller defers refusePanic.
+func newJob(p Problem, given *Settings) (*job, error) {
+	settings := given.clone()
+	var from *Frame
+	if given != nil {
+		from = given.From
+	}
+	m, err := modelOf(p, from)
+	if err != nil {
+		return nil, err
+	}
+	j := &job{model: m, settings: &settings}
+	j.fillDefaults()
+	if err := settings.check(m); err != nil {
+		return nil, err
+	}
+	return j, public(m.CheckConditions())
+}
+
+// plan returns what the settings ask of a run. The method adds its Capture.
+func (j *job) plan() run.Plan[Frame] {
+	m, s := j.model, j.settings
+	plan := run.Plan[Frame]{
+		T0: m.T0, T1: m.T1, MaxFrames: s.MaxFrames, MaxCrossings: frameBudget / s.frameSize(m),
+		Times: s.Times, Levels: s.Levels, Stop: s.Stop.level, Depth: s.depth, ToRoundOff: s.PlainArithmetic,
+		Progress: s.Progress, SlowGrowth: s.Monitor == Exponential(),
+	}
+	for _, event := range s.Events {
+		plan.Events = append(plan.Events, run.Event[Frame](event))
+	}
+	return plan
+}
+
+// emptySolution returns a solution that holds no run.
+func (j *job) emptySolution(status Status) *Solution {
+	return &Solution{Status: status, Names: j.model.Names, Variables: variableNames(j.model), Choices: j.choices, job: j}
+}
+
+// solution assembles the record of a run, and says if it went wrong. The method
+// adds its Stats, its own warnings and resume.
+func (j *job) solution(result run.Result[Frame]) (*Solution, error) {
+	sol := j.emptySolution(Status(result.Status))
+	sol.Frames, sol.Snapshots = framesOf(result.Frames), framesOf(result.Snapshots)
+	for _, entry := range result.Crossings {
+		f := entry.Item // zero if there were too many to keep
+		f.T, f.TimeLeft, f.Tau, f.Max = entry.T, entry.TimeLeft, entry.Tau, entry.Max
+		sol.Crossings = append(sol.Crossings, Crossing{Event: entry.Event, Frame: f})
+	}
+	sol.History = slices.Grow(sol.History, len(result.History))
+	for _, e := range result.History {
+		sol.History = append(sol.History, Step{T: e.T, TimeLeft: e.TimeLeft, Size: e.Item.Dt, Order: e.Item.Order, Tau: e.Tau, Max: e.Max})
+	}
+	if last := sol.Last(); !math.IsInf(result.TimeLeft, 1) {
+		sol.Blowup = &Blowup{T: last.T + last.TimeLeft, X: j.model.Wrap(last.Peak().X)}
+	}
+	if err := j.judge(sol, result.Trouble, public(result.Err)); err != nil {
+		return sol, &Error{T: sol.Last().T, Err: err}
+	}
+	if j.settings.Progress != nil {
+		j.settings.Progress(1)
+	}
+	return sol, nil
+}
+
+// judge returns what is wrong with a run that ended with err. If it lost its
+// peak, that becomes its status and its warning.
+func (j *job) judge(sol *Solution, trouble *fault.Warning, err error) error {
+	m := j.model
+	if trouble != nil {
+		sol.Warnings = warningsOf(*trouble)
+	}
+	switch {
+	case trouble == nil && sol.Status == BlewUp && !m.Endless():
+		return fmt.Errorf("%w at x = %g, before T1 = %g", ErrBlowup, m.Wrap(sol.Last().Peak().X), m.T1)
+	case trouble == nil || sol.Status == Cancelled:
+		return err
+	case err == nil:
+		err = fmt.Errorf("%w: %s", ErrPeakLost, trouble.Message)
+	default:
+		err = fmt.Errorf("%w: %s; then %w", ErrPeakLost, trouble.Message, err)
+	}
+	if sol.Status = PeakLost; sol.Blowup != nil && !m.Endless() && !j.settings.Stop.set {
+		return fmt.Errorf("%w (it blows up near t = %.4g: to follow that, set T1 to +Inf or give a Stop)", err, sol.Blowup.T)
+	}
+	return err
+}
+
+func framesOf(entries []run.Entry[Frame]) (frames []Frame) {
+	frames = slices.Grow(frames, len(entries))
+	for _, entry := range entries {
+		entry.Item.TimeLeft = entry.TimeLeft
+		frames = append(frames, entry.Item)
+	}
+	return frames
+}
+
+func warningsOf(found ...fault.Warning) (warnings []Warning) {
+	for _, w := range found {
+		warnings = append(warnings, Warning{Kind: WarningKind(w.Kind), T: w.T, Message: w.Message})
+	}
+	return warnings
+}

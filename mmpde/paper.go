@@ -1,0 +1,180 @@
+package mmpde
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"time"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/differences"
+	"github.com/movingmesh/movingmesh/mmpde/internal/run"
+)
+
+// InitialMesh returns the initial data on the mesh that Solve would start from:
+// the one that equidistributes their smoothed monitor. The frame's Tau is +Inf,
+// as nothing moves yet.
+func InitialMesh(ctx context.Context, p Problem, s *Settings) (f Frame, err error) {
+	defer refusePanic(&err)
+	j, err := newJob(p, s)
+	if err != nil {
+		return Frame{}, err
+	}
+	paper, first, err := j.poseDifferences(ctx)
+	if err != nil {
+		return Frame{}, err
+	}
+	return paper.frame(first), nil
+}
+
+// A paperRun is a job that the paper's method has taken on.
+type paperRun struct {
+	job   *job
+	setup *differences.Setup
+}
+
+// solveByDifferences solves a job by the paper's method.
+func (j *job) solveByDifferences(ctx context.Context) (*Solution, error) {
+	p, first, err := j.poseDifferences(ctx)
+	if err != nil && errors.Is(err, ctx.Err()) {
+		return j.emptySolution(Cancelled), err
+	}
+	if err != nil {
+		return nil, err
+	}
+	began := time.Now()
+	solver, err := p.setup.Start(first, j.model.T1)
+	if err != nil {
+		return nil, atStart(j.model.T0, err)
+	}
+	warnings := p.setup.Mismatches(solver)
+	plan := j.plan()
+	plan.Capture, plan.InitialMax = p.capture(solver), p.setup.InitialMax()
+	sol, err := j.solution(run.Drive(ctx, solver, plan))
+	if len(sol.Warnings) == 0 {
+		warnings = append(warnings, solver.Doubts(nodalFrames(sol.Frames), nodalFrames(sol.Snapshots), sol.Blowup != nil)...)
+	}
+	stats := solver.Stats()
+	sol.Warnings, sol.resume = append(warningsOf(warnings...), sol.Warnings...), p.resume
+	sol.Stats = Stats{
+		Steps: stats.Steps, Rejected: stats.ErrorTestFailures + stats.NewtonFailures,
+		Residuals: stats.Residuals, Jacobians: stats.Jacobians, Elapsed: time.Since(began),
+	}
+	return sol, err
+}
+
+// unfitForDifferences refuses, by name, what the paper's method does not take.
+func (j *job) unfitForDifferences() error {
+	m, s, field := j.model, j.settings, ""
+	switch {
+	case len(m.Variables) > 0:
+		field = "Variables"
+	case m.CapacityMatrix != nil:
+		field = "CapacityMatrix"
+	case m.Mixed != nil:
+		field = "Mixed"
+	case m.LeftCoupled != nil:
+		field = "LeftCoupled"
+	case m.RightCoupled != nil:
+		field = "RightCoupled"
+	case m.Length() == 0:
+		field = "An interval of zero length"
+	case m.Periodic:
+		field = "Periodic"
+	case m.Ends != nil:
+		field = "Ends"
+	case len(s.Breaks) > 0 || len(s.Places) > 0 || s.MaxStep > 0:
+		field = "Settings.Breaks, Places or MaxStep"
+	default:
+		return nil
+	}
+	return refuse(field, "is beyond the paper's method: name no part of that method in the settings")
+}
+
+// poseDifferences returns the initial data on their mesh.
+func (j *job) poseDifferences(ctx context.Context) (paperRun, differences.Frame, error) {
+	if err := j.unfitForDifferences(); err != nil {
+		return paperRun{}, differences.Frame{}, err
+	}
+	m := *j.model
+	m.Interfaces = j.interfaces
+	setup, first, err := differences.Pose(ctx, &m, j.settings.config())
+	if err != nil {
+		err = atStart(m.T0, err)
+	}
+	return paperRun{j, setup}, first, err
+}
+
+// config returns the method's part of the settings.
+func (s *Settings) config() *differences.Config {
+	_, readsX := s.Monitor.(*reaction)
+	c := &differences.Config{
+		N: s.N, Order: s.Order, Upwind: s.Upwind, UniformStart: s.UniformStart,
+		Monitor: differences.Monitor{Name: s.Monitor.String(), Fill: s.Monitor.fill, Derivatives: s.Monitor.derivatives(), ReadsX: readsX},
+		Watch:   s.Watch, Background: s.Background,
+		Smoothing: differences.Smoothing{
+			Reach: s.Smoothing.IP,
+			New:   func(nodes int) differences.Smoother { return newSmoother(*s.Smoothing, nodes) },
+		},
+		Tau:           func(state differences.TauState) float64 { return s.Tau.Tau(TauState(state)) },
+		TauReadsRates: needsRates(s.Tau), TauRateFactor: s.TauRateFactor,
+		RelTol: s.RelTol, AbsTol: s.AbsTol, MaxTimeOrder: s.MaxTimeOrder, MaxSteps: s.MaxSteps, PlainArithmetic: s.PlainArithmetic,
+	}
+	if s.Equation != FixedMesh {
+		c.Mesh = meshEquation(s.Equation)
+	}
+	return c
+}
+
+// capture returns the plan's Capture for a solver.
+func (p paperRun) capture(solver *differences.Solver) func(*Frame, float64) error {
+	var nodal differences.Frame
+	return func(f *Frame, t float64) error {
+		nodal = f.nodal()
+		err := solver.Capture(&nodal, t)
+		*f = p.frame(nodal)
+		return err
+	}
+}
+
+// resume integrates from a frame to the time t.
+func (p paperRun) resume(ctx context.Context, from Frame, t float64) (f Frame, err error) {
+	defer refusePanic(&err)
+	if !from.whole() || from.job == nil || len(from.X) != p.job.settings.N+1 || len(from.U) != len(p.job.model.Names) {
+		return Frame{}, errBrokenFrame
+	}
+	solver, err := p.setup.Start(from.nodal(), t)
+	if err != nil {
+		return Frame{}, atStart(from.T, err)
+	}
+	result := run.Drive(ctx, solver, run.Plan[Frame]{
+		T0: from.T, T1: t, Capture: p.capture(solver), MaxFrames: 2, ToRoundOff: true,
+	})
+	if last := len(result.Frames) - 1; last >= 0 {
+		f = result.Frames[last].Item
+	}
+	if f.T != t {
+		return Frame{}, &Error{T: f.T, Err: cmp.Or(result.Err, ErrBlowup)}
+	}
+	return f, nil
+}
+
+func (p paperRun) frame(f differences.Frame) Frame {
+	return Frame{
+		T: f.T, TimeLeft: math.Inf(1), Tau: f.Tau, Max: f.Max, X: f.X, Origin: f.Origin, Offset: f.Offset, U: f.U, Monitor: f.Monitor,
+		job: p.job, order: p.job.settings.Order, speed: f.Speed, pinned: p.setup.Pinned,
+	}
+}
+
+// nodal is the inverse of paperRun.frame.
+func (f Frame) nodal() differences.Frame {
+	return differences.Frame{T: f.T, Tau: f.Tau, Max: f.Max, X: f.X, Origin: f.Origin, Offset: f.Offset, U: f.U, Monitor: f.Monitor}
+}
+
+func nodalFrames(frames []Frame) []differences.Frame {
+	nodal := make([]differences.Frame, len(frames))
+	for i, f := range frames {
+		nodal[i] = f.nodal()
+	}
+	return nodal
+}
