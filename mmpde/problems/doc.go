@@ -1,5 +1,6 @@
 // Package problems holds named problems for [mmpde.Solve]: those of Soheili and
-// Stockie's paper, and standard tests with fronts, spikes and solitons.
+// Stockie's paper, and standard tests with fronts, spikes and solitons, on
+// rings, with free boundaries, and with unknowns that depend on t alone.
 //
 // Each function returns an ordinary problem, whose fields may be changed:
 //
