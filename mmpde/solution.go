@@ -29,6 +29,9 @@ type Solution struct {
 	// History describes every step, or evenly spaced ones in a run of more
 	// than 20,000 steps.
 	History []Step
+	// Paths follow the ends of moving elements. The paper's method has none: its
+	// nodes keep their numbers from frame to frame.
+	Paths []Path
 	// Blowup is nil unless the run ended on its way to a singularity. It
 	// may be nil with the status PeakLost, if the growth gave no estimate.
 	Blowup *Blowup
@@ -100,6 +103,10 @@ type Step struct {
 	Tau      float64 // the relaxation time
 	Max      float64 // max |u| over the nodes and components
 }
+
+// A Path is the position X of one end of an element at the times T, from its
+// birth until it goes or the run ends. On a ring X may leave the interval.
+type Path struct{ T, X []float64 }
 
 // A Blowup locates a singularity, by extrapolating the measured growth rate
 // from the last frame.

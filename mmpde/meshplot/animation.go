@@ -11,7 +11,8 @@ import (
 )
 
 // Animation returns a sequence of figures with the same axes, each of the
-// solution and its mesh at one time. The frames are those given by [Frames],
+// solution and its mesh at one time, with a line at any moving end or interface.
+// The frames are those given by [Frames],
 // or else the snapshots if there are at least 12, or else some 20 to 40 from
 // the whole run, chosen as for [Profiles]. With [Rescaled] the view closes in on a peak as it narrows.
 //
@@ -53,13 +54,14 @@ func Animation(sol *mmpde.Solution, options ...Option) []*plot.Plot {
 	for j, caption := range captions(frames) {
 		still := *f
 		still.title = strings.TrimPrefix(f.title+",  "+caption, ",  ")
+		dots := v.dots(j, blue)
 		still.curves = []*curve{
-			{x: v.x[j], line: draw.LineStyle{Color: ink, Width: thin}, comb: true, gappy: true},
-			{
-				x: v.x[j], y: v.u[j], gappy: true,
-				line:   draw.LineStyle{Color: blue, Width: 1.1},
-				marker: draw.GlyphStyle{Color: blue, Radius: nodeRadius(len(v.x[j])), Shape: draw.CircleGlyph{}},
-			},
+			{x: dots.x, line: draw.LineStyle{Color: ink, Width: thin}, period: v.period, comb: true, gappy: true},
+			{x: v.x[j], y: v.u[j], line: draw.LineStyle{Color: blue, Width: 1.1}, period: v.period, gappy: true},
+			dots,
+		}
+		for _, place := range v.places {
+			still.curves = append(still.curves, &curve{x: place[j : j+1], line: draw.LineStyle{Color: vermilion, Width: 1}, gappy: true})
 		}
 		plots[j] = still.plot()
 	}

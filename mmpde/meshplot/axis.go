@@ -81,6 +81,14 @@ func (a axis) widen(s span, below, above float64) span {
 	return s
 }
 
+// between returns the value that lies a fraction of the way along s on the page.
+func (a axis) between(s span, fraction float64) float64 {
+	if a.log {
+		return math.Pow(10, lerp(math.Log10(s.lo), math.Log10(s.hi), fraction))
+	}
+	return lerp(s.lo, s.hi, fraction)
+}
+
 func (a axis) scale() axes.Scale { return axes.Scale{Log: a.log} }
 
 // apply styles one axis of a plot.

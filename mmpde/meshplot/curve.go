@@ -1,9 +1,9 @@
 package meshplot
 
 import (
-	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -23,6 +23,7 @@ type curve struct {
 	f      func(float64) float64 // fills x and y once the axis is known
 	line   draw.LineStyle
 	marker draw.GlyphStyle
+	period float64 // on a ring, it repeats along x
 
 	comb    bool // its vertical lines are short
 	passive bool // it does not stretch the vertical axis
@@ -36,12 +37,7 @@ func (c *curve) sample(a axis, over span, nodes []float64) {
 	const intervals = 1000
 	c.x = []float64{over.lo, over.hi}
 	for i := 1; i < intervals; i++ {
-		w := float64(i) / intervals
-		x := lerp(over.lo, over.hi, w)
-		if a.log {
-			x = math.Pow(10, lerp(math.Log10(over.lo), math.Log10(over.hi), w))
-		}
-		c.x = append(c.x, x)
+		c.x = append(c.x, a.between(over, float64(i)/intervals))
 	}
 	c.x = append(c.x, nodes...)
 	c.x = slices.DeleteFunc(c.x, func(x float64) bool { return !(over.lo <= x && x <= over.hi) })
@@ -60,8 +56,16 @@ func (c *curve) isUndefined() bool {
 }
 
 // strokes returns the unbroken pieces of the curve, as drawn in area.
-func (c *curve) strokes(area draw.Canvas, p *plot.Plot) [][]vg.Point {
-	var strokes [][]vg.Point
+func (c *curve) strokes(area draw.Canvas, p *plot.Plot) (strokes [][]vg.Point) {
+	if c.period > 0 && len(c.x) > 0 {
+		lap := curve{x: make([]float64, len(c.x)), y: c.y, comb: c.comb}
+		for _, shift := range laps(c.period, floats.Min(c.x), floats.Max(c.x), p.X) {
+			copy(lap.x, c.x)
+			floats.AddConst(shift, lap.x)
+			strokes = append(strokes, lap.strokes(area, p)...)
+		}
+		return strokes
+	}
 	toX, toY := p.Transforms(&area)
 	xAxis, yAxis := axis{log: axes.IsLog(p.X.Scale)}, axis{log: axes.IsLog(p.Y.Scale)}
 	switch {

@@ -11,10 +11,11 @@
 //
 //   - [Profiles]: the solution or the monitor at several times.
 //   - [SelfSimilarity]: a blow-up's profiles beside the asymptotic cos² curve.
-//   - [Trajectories]: the path of each node.
+//   - [Trajectories]: the path of each node, or of each element's ends.
 //   - [SpaceTime]: the solution as colour over x and t.
 //   - [History]: the step size, order, τ or max u of one or more runs.
 //   - [FrameHistory]: anything measured on their frames.
+//   - [Variables]: the unknowns that depend on t alone.
 //   - [Animation]: a sequence of figures of solution and mesh.
 //   - [Plot]: your own numbers and functions.
 //

@@ -86,6 +86,10 @@ func TestDamagedInputStillGivesAFigure(t *testing.T) {
 					(*values)[rng.IntN(len(*values))] = odd()
 				}
 			}
+			if trial%5 == 0 {
+				f.Period, f.Elements, f.Values = odd(), []float64{0, odd(), 1}, []float64{odd()}
+				sol.Paths = append(sol.Paths, mmpde.Path{T: []float64{odd(), 1}, X: []float64{0.5, odd()}})
+			}
 			*cycle([]*float64{&f.T, &f.TimeLeft, &f.Max, &sol.History[0].Size, &sol.History[1].T}, rng.IntN(5)) = odd()
 		}
 		all := Options{
@@ -99,7 +103,7 @@ func TestDamagedInputStillGivesAFigure(t *testing.T) {
 		}
 		top := func(f mmpde.Frame) float64 { return f.Max }
 		for kind, p := range []*plot.Plot{
-			Plot(o), Trajectories(sol, o), Profiles(sol, o), SelfSimilarity(sol, o), SpaceTime(sol, o), Animation(sol, o)[0],
+			Plot(o), Trajectories(sol, o), Profiles(sol, o), SelfSimilarity(sol, o), SpaceTime(sol, o), Animation(sol, o)[0], Variables(sol, o),
 			History(StepSize, Run("a", sol), Run("b", nil), o), FrameHistory("top", top, Run("", sol), o),
 		} {
 			for _, a := range []plot.Axis{p.X, p.Y} {

@@ -121,7 +121,7 @@ func (f *figure) noteHidden(p *plot.Plot) {
 	area := draw.Canvas{Rectangle: vg.Rectangle{Max: vg.Point{X: smallestWidth, Y: smallestHeight}}}
 	for _, c := range f.curves {
 		isMark := c.given && c.marker.Shape != nil && len(c.x) == 1
-		if (c.label != "" || isMark) && len(c.strokes(area, p)) > 0 && !c.enters(area, area, p) {
+		if (c.label != "" && (c.given || c.line.Width > 0) || isMark) && len(c.strokes(area, p)) > 0 && !c.enters(area, area, p) {
 			f.note(nameOr(c.label, "a point") + " lies outside the axes")
 		}
 	}
@@ -164,7 +164,7 @@ func (f *figure) limits() (x, y span, drawable bool) {
 	var nodes []float64
 	for _, c := range f.curves {
 		for i, v := range c.x {
-			if f.x.shows(v) && (c.y == nil || f.y.shows(c.y[i])) {
+			if c.period == 0 && f.x.shows(v) && (c.y == nil || f.y.shows(c.y[i])) {
 				x.include(v)
 			}
 		}
@@ -197,7 +197,7 @@ func (f *figure) limits() (x, y span, drawable bool) {
 			target = &passive
 		}
 		for i, v := range c.y {
-			if f.y.shows(v) && (c.x == nil || x.lo <= c.x[i] && c.x[i] <= x.hi) {
+			if f.y.shows(v) && (c.x == nil || c.period > 0 || x.lo <= c.x[i] && c.x[i] <= x.hi) {
 				target.include(v)
 				if c.given {
 					f.y.floor = min(f.y.floor, v)

@@ -18,6 +18,7 @@ import (
 type heatMap struct {
 	times  []float64
 	x, u   [][]float64
+	period float64 // that of a ring
 	colors axes.Scale
 	values span
 }
@@ -29,28 +30,42 @@ func (h *heatMap) Plot(area draw.Canvas, p *plot.Plot) {
 	}
 	width, height := raster.Pixels(area)
 	picture := image.NewNRGBA(image.Rect(0, 0, width, height))
-	lines := make([]*scanline, len(h.times)) // made when first needed
-	lineOf := func(j int) *scanline {
-		if lines[j] == nil {
-			lines[j] = h.scanline(j, p.X, samplesPerPixel*width)
-		}
-		return lines[j]
+	type lap struct {
+		frame int
+		shift float64
 	}
-	x, level := make([]float64, len(h.x[0])), make([]float64, len(h.x[0]))
+	lines := map[lap]*scanline{} // made when first needed
+	lineOf := func(l lap) *scanline {
+		if lines[l] == nil {
+			lines[l] = h.scanline(l.frame, l.shift, p.X, samplesPerPixel*width)
+		}
+		return lines[l]
+	}
+	var x, level []float64
 	samples := make([]float64, samplesPerPixel*width)
 	for row := range height {
 		j, weight, ok := h.locate(1-(float64(row)+0.5)/float64(height), p.Y)
 		if !ok {
 			continue
 		}
-		below, above := lineOf(j), lineOf(j+1)
-		for i := range x {
-			x[i], level[i] = lerp(below.x[i], above.x[i], weight), lerp(below.level[i], above.level[i], weight)
-		}
 		for k := range samples {
 			samples[k] = math.NaN()
 		}
-		rasterize(samples, x, level)
+		start := lerp(h.x[j][0], h.x[j+1][0], weight)
+		for _, shift := range laps(h.period, start, start+h.period, p.X) {
+			below, above := lineOf(lap{j, shift}), lineOf(lap{j + 1, shift})
+			if len(below.x) != len(above.x) { // elements were split or joined
+				if weight < 0.5 {
+					above = below
+				}
+				below = above
+			}
+			x, level = x[:0], level[:0]
+			for i := range below.x {
+				x, level = append(x, lerp(below.x[i], above.x[i], weight)), append(level, lerp(below.level[i], above.level[i], weight))
+			}
+			rasterize(samples, x, level)
+		}
 		for column := range width {
 			if v := (samples[2*column] + samples[2*column+1]) / 2; !math.IsNaN(v) {
 				picture.SetNRGBA(column, row, color.NRGBA(shade(v)))
@@ -66,10 +81,10 @@ const samplesPerPixel = 2
 // A scanline is a frame with x in samples, and u as a level of colour.
 type scanline struct{ x, level []float64 }
 
-func (h *heatMap) scanline(j int, a plot.Axis, samples int) *scanline {
+func (h *heatMap) scanline(j int, shift float64, a plot.Axis, samples int) *scanline {
 	line := &scanline{make([]float64, len(h.x[j])), make([]float64, len(h.x[j]))}
 	for i, x := range h.x[j] {
-		line.x[i], line.level[i] = float64(samples)*position(a, x), h.level(h.u[j][i])
+		line.x[i], line.level[i] = float64(samples)*position(a, x+shift), h.level(h.u[j][i])
 	}
 	return line
 }

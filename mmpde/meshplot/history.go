@@ -40,7 +40,13 @@ func History(q Quantity, options ...Option) *plot.Plot {
 		return f.failure(fmt.Errorf("%q is not a quantity that a run records", string(q)))
 	}
 	f.y = axis{label: string(q), log: q != Order, whole: q == Order}
+	if q == Order && slices.ContainsFunc(f.runs, func(r run) bool { return hasElements(r.sol.Last()) }) {
+		f.y.label = "order in time" // elements do not step by BDF
+	}
 	return f.plotRuns(func(sol *mmpde.Solution) (samples []sample, fault string) {
+		if q == Tau && hasElements(sol.Last()) {
+			return nil, "has moving elements, which have no τ"
+		}
 		for i, step := range sol.History {
 			if q == Order && i > 0 && step.Order != sol.History[i-1].Order { // a staircase
 				samples = append(samples, sample{sol.History[i-1].T, sol.History[i-1].TimeLeft, read(step)})
@@ -69,7 +75,7 @@ func FrameHistory(name string, measure func(mmpde.Frame) float64, options ...Opt
 	}
 	f.y = axis{label: name}
 	return f.plotRuns(func(sol *mmpde.Solution) (samples []sample, fault string) {
-		for _, frame := range sol.Frames {
+		for _, frame := range f.curveFrames(sol) {
 			samples = append(samples, sample{frame.T, frame.TimeLeft, measure(frame)})
 		}
 		if len(samples) == 0 {
@@ -77,6 +83,63 @@ func FrameHistory(name string, measure func(mmpde.Frame) float64, options ...Opt
 		}
 		return samples, ""
 	})
+}
+
+// Variables draws the unknowns that depend on t alone, or only the one that
+// [Component] chooses among them.
+//
+// It takes the flags for the time axis.
+func Variables(sol *mmpde.Solution, options ...Option) *plot.Plot {
+	f := newFigure(options)
+	frames, err := f.framesOf(sol)
+	if err != nil {
+		return f.failure(err)
+	}
+	if !f.has(framesGiven) && len(sol.Frames) > 0 {
+		frames = f.curveFrames(sol)
+	}
+	first, end := 0, len(frames[0].Values)
+	switch {
+	case end == 0:
+		return f.failure(errors.New("the problem has no variables"))
+	case !f.has(componentGiven):
+	case f.component < 0 || f.component >= end:
+		return f.failure(fmt.Errorf("there is no variable %d: the solution has %d, numbered from 0", f.component, end))
+	default:
+		first, end = f.component, f.component+1
+	}
+	clock, err := f.clock(blowsUp(frames))
+	if err != nil {
+		return f.failure(err)
+	}
+	f.x = clock.axis()
+	for k := first; k < end; k++ {
+		c := &curve{label: fmt.Sprintf("variable %d", k), gappy: true}
+		if sol != nil && k < len(sol.Variables) && sol.Variables[k] != "" {
+			c.label = sol.Variables[k]
+		}
+		if end-first == 1 {
+			f.y.label, c.label = c.label, ""
+		}
+		c.line, _ = f.nextStyle()
+		for _, frame := range frames {
+			if k < len(frame.Values) {
+				c.x, c.y = append(c.x, clock.read(frame.T, frame.TimeLeft)), append(c.y, frame.Values[k])
+			}
+		}
+		f.curves = append(f.curves, c)
+	}
+	return f.plot()
+}
+
+// curveFrames returns enough states of a run for a smooth curve against time.
+func (f *figure) curveFrames(sol *mmpde.Solution) []mmpde.Frame {
+	const states = 100
+	c, err := f.clock(blowsUp(sol.Frames))
+	if err != nil {
+		return sol.Frames
+	}
+	return fill(sol, sol.Frames, c, f.xRange, states)
 }
 
 type sample struct{ t, timeLeft, value float64 }

@@ -37,8 +37,8 @@ const (
 	LinearY Flag = "LinearY" // where a figure would choose LogY
 )
 
-// The time axis of Trajectories, SpaceTime, History and FrameHistory. The
-// default is AgainstTimeLeft for a blow-up, and AgainstTime otherwise.
+// The time axis of Trajectories, SpaceTime, History, FrameHistory and Variables.
+// The default is AgainstTimeLeft for a blow-up, and AgainstTime otherwise.
 const (
 	AgainstTime     Flag = "AgainstTime"     // t
 	AgainstLogTime  Flag = "AgainstLogTime"  // t, logarithmic
@@ -63,8 +63,8 @@ const (
 const (
 	// OfMonitor draws the monitor in place of the solution.
 	OfMonitor Flag = "OfMonitor"
-	// ShowMesh marks the nodes on profiles, and draws their trajectories over
-	// a SpaceTime picture.
+	// ShowMesh marks the nodes, or the elements' ends, on profiles, and draws
+	// their trajectories over a SpaceTime picture.
 	ShowMesh Flag = "ShowMesh"
 	// ByTime and ByMax label profiles by t or by max u. The default is ByTime,
 	// except in a blow-up whose frames are not at round times.

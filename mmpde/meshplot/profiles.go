@@ -1,10 +1,11 @@
 package meshplot
 
 import (
+	"image/color"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/movingmesh/movingmesh/mmpde"
@@ -15,6 +16,7 @@ import (
 // are those given by [Frames], or else the snapshots, or else about six from the
 // whole run: at round times, or in a blow-up at evenly spaced orders of magnitude
 // of t* − t. The vertical axis is logarithmic for a blow-up of many decades.
+// A diamond marks an end or an interface that moves.
 //
 // It takes [Component], the flags for the space axis, [OfMonitor], [ShowMesh],
 // [ByTime] and [ByMax].
@@ -68,28 +70,32 @@ func (f *figure) profileAxes(v *view) {
 	if f.y.log {
 		f.y.floor = v.logRange().lo
 	}
-	// The whole domain shows, even where a log axis has no place for u.
-	for _, nodes := range v.x {
-		for _, x := range nodes {
-			if f.x.shows(x) && (x > 0 || !f.has(LogX)) {
-				f.extent[0].include(x)
-			}
-		}
-	}
+	f.showDomain(v)
 }
 
 func (f *figure) addProfiles(v *view) {
 	title, labels := f.frameLabels(v.frames)
 	for j := range v.frames {
-		c := &curve{x: v.x[j], y: v.u[j], gappy: true}
+		c := &curve{x: v.x[j], y: v.u[j], period: v.period, gappy: true}
 		c.line = draw.LineStyle{Color: timeColor(j, len(v.frames)), Width: 1.3}
 		if f.has(ShowMesh) {
-			c.line.Width, c.marker = 0.9, draw.GlyphStyle{Color: c.line.Color, Radius: nodeRadius(len(c.x)), Shape: draw.CircleGlyph{}}
+			c.line.Width = 0.9
+			dots := v.dots(j, c.line.Color)
+			if v.stride[j] == 1 {
+				c.marker = dots.marker
+			} else {
+				f.curves = append(f.curves, dots)
+			}
 		}
 		if len(v.frames) == 1 {
 			c.label = title + " = " + labels[0]
 		}
 		f.curves = append(f.curves, c)
+		for _, place := range v.places {
+			i := floats.NearestIdx(c.x, place[j])
+			diamond := draw.GlyphStyle{Color: c.line.Color, Radius: 3, Shape: seriesShapes[3]}
+			f.curves = append(f.curves, &curve{x: c.x[i : i+1], y: c.y[i : i+1], marker: diamond, gappy: true})
+		}
 	}
 	if len(v.frames) > 1 {
 		f.key = stepKey(title, labels)
@@ -97,11 +103,16 @@ func (f *figure) addProfiles(v *view) {
 	f.styles = 1 // blue is taken
 }
 
-func nodeRadius(nodes int) vg.Length {
-	if nodes > 60 {
-		return 1.4
+// dots marks the nodes of frame j, or its elements' ends.
+func (v *view) dots(j int, ink color.Color) *curve {
+	c := &curve{marker: draw.GlyphStyle{Color: ink, Radius: 2, Shape: draw.CircleGlyph{}}, period: v.period, gappy: true}
+	for i := 0; i < len(v.x[j]); i += v.stride[j] {
+		c.x, c.y = append(c.x, v.x[j][i]), append(c.y, v.u[j][i])
 	}
-	return 2
+	if len(c.x) > 60 {
+		c.marker.Radius = 1.4
+	}
+	return c
 }
 
 // frameLabels tells frames apart by t or by max u.

@@ -3,6 +3,7 @@ package meshplot
 import (
 	"context"
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/movingmesh/movingmesh/mmpde"
@@ -40,6 +41,49 @@ func (r replay) at(t float64) (mmpde.Frame, bool) {
 	}
 	frame, err := r.sol.At(context.Background(), t)
 	return frame, err == nil
+}
+
+// fill adds states between the frames of moving elements, whose steps are too
+// long to draw as straight lines. About n of them are then spread along a time
+// axis, or along the part of it that is shown if that is not nil.
+func fill(sol *mmpde.Solution, frames []mmpde.Frame, c clock, shown *span, n int) []mmpde.Frame {
+	if !slices.ContainsFunc(frames, hasElements) {
+		return frames
+	}
+	a, times := c.axis(), c.times(frames)
+	var whole span
+	for _, t := range times {
+		if a.shows(t) {
+			whole.include(t)
+		}
+	}
+	if shown != nil {
+		whole.lo, whole.hi = max(whole.lo, shown.lo), min(whole.hi, shown.hi)
+	}
+	wanted := make([]float64, n)
+	for i := range wanted {
+		wanted[i] = a.between(whole, (float64(i)+0.5)/float64(n))
+	}
+	if a.reversed {
+		slices.Reverse(wanted)
+	}
+	filled, run := frames[:1:1], newReplay(sol)
+	for j := 1; j < len(frames); j++ {
+		var inside []float64
+		for ; len(wanted) > 0 && (wanted[0] < times[j]) != a.reversed; wanted = wanted[1:] {
+			inside = append(inside, frames[j-1].T+math.Abs(wanted[0]-times[j-1]))
+		}
+		for _, t := range inside {
+			if len(inside) < 2 || t <= filled[len(filled)-1].T || t >= frames[j].T {
+				continue // the step is short enough
+			}
+			if frame, ok := run.at(t); ok {
+				filled = append(filled, frame)
+			}
+		}
+		filled = append(filled, frames[j])
+	}
+	return filled
 }
 
 // sizesOf returns the range of x, and then of each component, over the frames.

@@ -11,7 +11,8 @@ import (
 
 // SpaceTime draws the solution as colour over space and time, with a colour
 // bar. Between frames it interpolates along the nodes' paths, so that a moving
-// front stays sharp. The colour scale is logarithmic for a blow-up of many decades.
+// front stays sharp. A line follows any moving end or interface.
+// The colour scale is logarithmic for a blow-up of many decades.
 //
 // It takes [Component], [Frames], the flags for the time axis, [AgainstXi],
 // [Rescaled], [OfMonitor], [ShowMesh], [ColorRange], [LogColor] and [LinearColor].
@@ -24,7 +25,7 @@ func SpaceTime(sol *mmpde.Solution, options ...Option) *plot.Plot {
 	if err := f.settleAxes(); err != nil {
 		return f.failure(err)
 	}
-	h := new(heatMap)
+	h := &heatMap{period: v.period}
 	for j, t := range times {
 		if !f.y.shows(t) {
 			continue
@@ -34,9 +35,6 @@ func SpaceTime(sol *mmpde.Solution, options ...Option) *plot.Plot {
 		for i, x := range v.x[j] {
 			if !finite(x) || !finite(v.u[j][i]) {
 				f.note("blank where the data are NaN or ∞")
-			}
-			if f.x.shows(x) {
-				f.extent[0].include(x)
 			}
 		}
 	}
@@ -49,8 +47,12 @@ func SpaceTime(sol *mmpde.Solution, options ...Option) *plot.Plot {
 	if f.has(ShowMesh) {
 		// No colour stands out from the whole scale, but this grey does from
 		// both its ends, which fill most of a picture.
-		f.addTrajectories(v, times, draw.LineStyle{Color: rgb(0xa8a8a8), Width: 0.5})
+		line := draw.LineStyle{Color: rgb(0xa8a8a8), Width: 0.5}
+		if !f.addPaths(sol, v, line, false) {
+			f.addTrajectories(v, times, line)
+		}
 	}
+	f.addPlaces(v, times)
 	return f.plot()
 }
 

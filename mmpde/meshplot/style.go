@@ -32,8 +32,8 @@ var (
 
 	// Okabe and Ito's colours, which stay apart in all common kinds of colour
 	// blindness. Their yellow is too faint on white, and black is for references.
-	blue, vermilion = rgb(0x0072b2), rgb(0xd55e00)
-	seriesColors    = []color.Color{blue, vermilion, rgb(0x009e73), rgb(0xcc79a7), rgb(0xe69f00), rgb(0x56b4e9)}
+	blue, vermilion, green = rgb(0x0072b2), rgb(0xd55e00), rgb(0x009e73)
+	seriesColors           = []color.Color{blue, vermilion, green, rgb(0xcc79a7), rgb(0xe69f00), rgb(0x56b4e9)}
 
 	seriesDashes    = [][]vg.Length{nil, {7, 2, 1.5, 2}, {1.5, 2}}
 	referenceDashes = [][]vg.Length{{5, 3}, {1.5, 2.5}, {8, 2.5, 1.5, 2.5}}
@@ -43,6 +43,7 @@ var (
 	seriesShapes = []draw.GlyphDrawer{draw.CircleGlyph{}, polygon{4, math.Pi / 4, 1.25, 0}, polygon{3, 0, 1.45, 0}, polygon{4, 0, 1.35, 0}, polygon{3, math.Pi, 1.45, 0}}
 	markShapes   = []draw.GlyphDrawer{polygon{10, 0, 1.3, 0.45}, polygon{8, 0, 1.3, 0.4}, polygon{12, 0, 1.2, 0.55}}
 
+	placeLine = draw.LineStyle{Color: ink, Width: 1.4} // a moving end or interface
 	frameLine = draw.LineStyle{Color: ink, Width: 0.7}
 )
 

@@ -12,7 +12,9 @@ import (
 
 // Trajectories draws the path of each node, with time running upward. Of a
 // mesh of more than 50 cells it draws evenly numbered nodes, the same from
-// either end.
+// either end. Of moving elements it draws the ends, and marks where one is born
+// as an element splits, and where one goes as two are joined. An end or an
+// interface that moves is black. A path that leaves a ring returns at the other side.
 //
 // It takes the flags for the time axis and the space axis, and [Frames].
 func Trajectories(sol *mmpde.Solution, options ...Option) *plot.Plot {
@@ -21,12 +23,19 @@ func Trajectories(sol *mmpde.Solution, options ...Option) *plot.Plot {
 	if err != nil {
 		return f.failure(err)
 	}
-	f.addTrajectories(v, times, draw.LineStyle{Color: blue, Width: thin})
+	if line := (draw.LineStyle{Color: blue, Width: thin}); !f.addPaths(sol, v, line, true) {
+		f.addTrajectories(v, times, line)
+	}
+	f.addPlaces(v, times)
 	return f.plot()
 }
 
 // spaceAndTime sets up a figure with space across and time upward.
 func (f *figure) spaceAndTime(sol *mmpde.Solution, meshOnly bool, spaces ...Flag) (v *view, times []float64, err error) {
+	states := 300 // about one for each row of pixels
+	if meshOnly {
+		states = 0
+	}
 	frames, err := f.framesOf(sol)
 	if err != nil {
 		return nil, nil, err
@@ -40,20 +49,31 @@ func (f *figure) spaceAndTime(sol *mmpde.Solution, meshOnly bool, spaces ...Flag
 			return nil, nil, errors.New("the frames have different numbers of nodes")
 		}
 	}
+	if !f.has(framesGiven) {
+		frames = fill(sol, frames, clock, f.yRange, states)
+	}
 	if v, err = f.view(sol, frames, meshOnly, spaces...); err != nil {
 		return nil, nil, err
 	}
-	f.x, f.y = v.space, clock.axis()
+	f.x, f.y, v.clock = v.space, clock.axis(), clock
+	f.showDomain(v)
 	return v, clock.times(frames), nil
 }
 
 func (f *figure) addTrajectories(v *view, times []float64, line draw.LineStyle) {
-	for _, node := range drawnNodes(len(v.x[0]) - 1) {
+	cells := len(v.frames[0].X) - 1
+	for _, node := range drawnNodes(cells) {
 		x := make([]float64, len(times))
 		for j := range x {
-			x[j] = v.x[j][node]
+			x[j] = v.x[j][node*(len(v.x[j])-1)/cells]
 		}
-		f.curves = append(f.curves, &curve{x: x, y: times, line: line, gappy: true})
+		f.curves = append(f.curves, &curve{x: x, y: times, line: line, period: v.period, gappy: true})
+	}
+}
+
+func (f *figure) addPlaces(v *view, times []float64) {
+	for _, place := range v.places {
+		f.curves = append(f.curves, &curve{x: place, y: times, line: placeLine, gappy: true})
 	}
 }
 

@@ -14,10 +14,17 @@ const rescaledReach = 5
 // A view is a sequence of frames in the coordinates that the options ask for.
 type view struct {
 	frames   []mmpde.Frame
-	x, u     [][]float64 // for each frame, at each node
+	x, u     [][]float64 // for each frame, at each point
+	stride   []int       // for each frame, the points from one node to the next
 	space    axis
+	clock    clock  // if time runs upward
 	quantity string // the name of u
 	against  Flag
+
+	// These are set only against x.
+	period float64     // that of a ring
+	ring   span        // the lap of it that is shown
+	places [][]float64 // the moving ends and interfaces, in each frame
 }
 
 // view converts frames. A figure of the mesh alone, against x or ξ, does not
@@ -38,14 +45,32 @@ func (f *figure) view(sol *mmpde.Solution, frames []mmpde.Frame, meshOnly bool, 
 		if len(frame.X) < 2 {
 			return nil, fmt.Errorf("the frame at t = %s has no mesh", Number(frame.T))
 		}
+		stride := 1
 		var u []float64
 		if needValues {
+			if !meshOnly && hasElements(frame) && !f.has(OfMonitor) {
+				if fine, ok := resample(frame, piecesPerElement*(len(frame.Elements)-1)); ok {
+					frame, stride = fine, piecesPerElement
+				}
+			}
 			var err error
 			if u, err = f.values(frame); err != nil {
 				return nil, err
 			}
 		}
-		v.x, v.u = append(v.x, positions(frame, u, v.against)), append(v.u, u)
+		if frame.Period > 0 && (v.against == AgainstDistance || v.against == Rescaled) {
+			frame, u = centreRing(frame, u, stride)
+		}
+		v.x, v.u, v.stride = append(v.x, positions(frame, u, v.against)), append(v.u, u), append(v.stride, stride)
+	}
+	if v.against == "" {
+		v.places = movingPlaces(frames)
+		if start := frames[0]; start.Period > 0 {
+			if sol != nil && len(sol.Frames) > 0 && len(sol.Frames[0].X) > 0 {
+				start = sol.Frames[0]
+			}
+			v.period, v.ring = frames[0].Period, span{start.X[0], start.X[0] + frames[0].Period, true}
+		}
 	}
 	if needValues {
 		v.quantity = f.quantityName(sol, frames[0])
@@ -54,6 +79,22 @@ func (f *figure) view(sol *mmpde.Solution, frames []mmpde.Frame, meshOnly bool, 
 		v.normalize()
 	}
 	return v, nil
+}
+
+// showDomain makes room for the whole domain, even where u has no place on the
+// other axis.
+func (f *figure) showDomain(v *view) {
+	domain := v.x
+	if v.ring.filled {
+		domain = [][]float64{{v.ring.lo, v.ring.hi}}
+	}
+	for _, points := range domain {
+		for _, x := range points {
+			if f.x.shows(x) && (x > 0 || !f.has(LogX)) {
+				f.extent[0].include(x)
+			}
+		}
+	}
 }
 
 // values returns a copy of what is to be drawn, so that a figure does not

@@ -189,8 +189,12 @@ func (t Ticker) logTicks(lo, hi float64) []plot.Tick {
 		for exp := first; exp <= last; exp++ {
 			for n := int64(1); n <= 9 && (n == 1 || last-first <= 10); n++ {
 				d := decimal{n, exp}
-				v, text := d.float(), label(d)
-				if v < lo || v > hi || text == "" && !minor(d) {
+				text := label(d)
+				if text == "" && !minor(d) {
+					continue
+				}
+				v := d.float()
+				if v < lo || v > hi {
 					continue
 				}
 				ticks = append(ticks, plot.Tick{Value: v, Label: text})
@@ -222,6 +226,9 @@ func (t Ticker) logTicks(lo, hi float64) []plot.Tick {
 		}
 	}
 	for _, stride := range []int{1, 2, 3, 4, 5, 10, 20, 25, 50, 100, 200} {
+		if decades > float64(stride*(maxTicks+1)) {
+			continue
+		}
 		ticks, labels := mark(func(d decimal) string {
 			if d.n != 1 || d.exp%stride != 0 {
 				return ""
