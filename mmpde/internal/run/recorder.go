@@ -15,6 +15,7 @@ type recorder[F any] struct {
 	frames, snapshots, crossings series[F]
 	history                      series[Stride]
 	lastStep                     Entry[Stride]
+	next                         Entry[F] // here, so that a frame does not escape to the heap
 }
 
 func newRecorder[F any](plan *Plan[F], view View) *recorder[F] {
@@ -43,7 +44,8 @@ func (r *recorder[F]) addStep(now Instant, stride Stride) {
 
 // addFrame records the state in view, which is the present.
 func (r *recorder[F]) addFrame(t float64) error {
-	s, entry := &r.frames, Entry[F]{T: t}
+	s, entry := &r.frames, &r.next
+	*entry = Entry[F]{T: t}
 	s.makeRoom(true)
 	if last := len(s.dropped) - 1; last >= 0 {
 		entry.Item, s.dropped = s.dropped[last], s.dropped[:last]
@@ -51,7 +53,7 @@ func (r *recorder[F]) addFrame(t float64) error {
 	if err := r.plan.Capture(&entry.Item, t); err != nil {
 		return err
 	}
-	s.add(entry, 0)
+	s.add(*entry, 0)
 	return nil
 }
 
