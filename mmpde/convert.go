@@ -1,6 +1,7 @@
 package mmpde
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 
@@ -29,7 +30,7 @@ func modelOf(p Problem, from *Frame) (*model.Model, error) {
 
 func (p Scalar) posed() (*model.Model, error) {
 	m := &model.Model{
-		Names: []string{"u"}, X0: p.X0, X1: p.X1, T0: p.T0, T1: p.T1,
+		Names: []string{cmp.Or(p.Name, "u")}, X0: p.X0, X1: p.X1, T0: p.T0, T1: p.T1,
 		Geometry: int(p.Geometry), Interfaces: slices.Clone(p.Interfaces), Periodic: p.Periodic, Ends: p.Ends,
 		Capacity: scalarTerm(p.Capacity), Flux: scalarTerm(p.Flux), Source: scalarTerm(p.Source),
 		Left: scalarBoundary(p.Left), Right: scalarBoundary(p.Right),

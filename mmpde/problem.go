@@ -29,6 +29,8 @@ const (
 //
 // where c, f and s are functions of x, t, u and u_x.
 type Scalar struct {
+	// Name names the unknown in figures and files. Empty means u.
+	Name string
 	// X0 < X1 are the ends of the interval.
 	X0, X1 float64
 	// T0 < T1 are the first and last times. With T1 = +Inf the run goes on

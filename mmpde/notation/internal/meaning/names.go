@@ -1,0 +1,279 @@
+package meaning
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/movingmesh/movingmesh/mmpde/notation/internal/algebra"
+	"github.com/movingmesh/movingmesh/mmpde/notation/internal/syntax"
+)
+
+// A definition gives a name to a number, a formula or a function.
+type definition struct {
+	syntax.Position
+	name      string
+	arguments []string
+	body      *syntax.Node
+	value     *value
+	busy      bool
+}
+
+// split parts a name such as u_xt into u and the letters of its derivatives.
+func (r *reader) split(name string) (base, letters string) {
+	for base = name; r.definitions[base] == nil; {
+		i := strings.LastIndex(base, "_")
+		if i < 0 || strings.Trim(base[i+1:], r.Space+"t") != "" {
+			break
+		}
+		base, letters = base[:i], base[i+1:]+letters
+	}
+	return base, letters
+}
+
+// A use is what the text does with a name.
+type use struct {
+	first                    syntax.Position
+	bare, byX, byT, primed   bool
+	ofOne, ofTwo, bounds     bool // called with one argument or two; in an inequality
+	assigned, inOwnStatement bool
+}
+
+func (r *reader) findUses() map[string]*use {
+	uses := map[string]*use{}
+	of := func(n *syntax.Node) *use {
+		for n.Kind == syntax.Prime {
+			n = n.Args[0]
+		}
+		if n.Kind != syntax.Name {
+			return new(use)
+		}
+		base, _ := r.split(n.Text)
+		if uses[base] == nil {
+			uses[base] = &use{first: n.Position}
+		}
+		if n.Line < uses[base].first.Line {
+			uses[base].first = n.Position
+		}
+		return uses[base]
+	}
+	visit := func(n *syntax.Node) {
+		switch n.Kind {
+		case syntax.Name:
+			u := of(n)
+			_, letters := r.split(n.Text)
+			u.bare = u.bare || letters == ""
+			u.byX, u.byT = u.byX || strings.Contains(letters, r.Space), u.byT || strings.Contains(letters, "t")
+		case syntax.Prime:
+			of(n).primed = true
+		case syntax.Call:
+			u := of(n.Args[0])
+			u.ofTwo = u.ofTwo || len(n.Args) == 3 && (n.Args[2].Is("t") || n.Args[1].Is(r.Space))
+			u.ofOne = u.ofOne || len(n.Args) == 2 && n.Args[1].Is("t")
+		}
+	}
+	for _, e := range r.file.Equations {
+		e.Left.Walk(visit)
+		e.Right.Walk(visit)
+		if e.Left.Kind == syntax.Call && len(e.Left.Args) == 2 {
+			of(e.Left.Args[0]).ofOne = true
+		}
+		if e.Left.Kind == syntax.Name {
+			own := of(e.Left)
+			own.assigned = own.assigned || !strings.Contains(e.Left.Text, "_")
+			e.Right.Walk(func(n *syntax.Node) { own.inOwnStatement = own.inOwnStatement || of(n) == own })
+		}
+	}
+	for _, interval := range r.allRanges() {
+		for _, term := range interval.Terms {
+			term.Walk(visit)
+			term.Walk(func(n *syntax.Node) { of(n).bounds = true })
+		}
+	}
+	return uses
+}
+
+// asDefinition returns what a statement defines, or nil if it is an equation.
+func (r *reader) asDefinition(e syntax.Equation, uses map[string]*use) *definition {
+	head, args := e.Left, []*syntax.Node(nil)
+	if head.Kind == syntax.Call {
+		head, args = head.Args[0], head.Args[1:]
+	}
+	if head.Kind != syntax.Name {
+		return nil
+	}
+	d := &definition{Position: e.Position, name: head.Text, body: e.Right}
+	base, letters := r.split(head.Text)
+	u := uses[base]
+	switch {
+	case args == nil && letters == "":
+		if u.inOwnStatement && (u.byX || u.byT || u.primed || u.ofOne || u.ofTwo) {
+			return nil // as in v = v_xx + u
+		}
+		return d
+	case args == nil: // k_x = 2 defines a name, unless k is an unknown.
+		if u.bare && (!u.assigned || e.Right.Kind != syntax.Number) || u.inOwnStatement {
+			return nil
+		}
+		return d
+	case letters != "" || u.assigned:
+		return nil
+	}
+	for _, arg := range args {
+		if arg.Kind != syntax.Name || arg.Is("pi") || arg.Is("inf") {
+			return nil
+		}
+		a := uses[arg.Text]
+		isCoordinate := arg.Is(r.Space) || arg.Is("t")
+		if !isCoordinate && (a != nil && a.bounds || u.primed || u.byT) {
+			return nil // as in u(L, t) = 0 and v(t0) = 1
+		}
+		d.arguments = append(d.arguments, arg.Text)
+	}
+	if _, builtIn := syntax.Functions[d.name]; builtIn {
+		return nil // as in int(u) = 1
+	}
+	return d
+}
+
+// findNames finds the definitions and the unknowns, and returns the other statements.
+func (r *reader) findNames() (statements []syntax.Equation) {
+	uses, definitions := r.findUses(), map[string]*definition{}
+	for _, e := range r.file.Equations {
+		d := r.asDefinition(e, uses)
+		switch {
+		case d == nil:
+			statements = append(statements, e)
+			continue
+		case d.name == r.Space || d.name == "t":
+			e.Fail("give its range, as in 0 < "+d.name+" < 1", "%s cannot be given a value", d.name)
+		case definitions[d.name] != nil:
+			e.Fail("remove one of the two", "%s is already defined, on line %d", d.name, definitions[d.name].Line)
+		case slices.ContainsFunc(e.Where, r.restricts):
+			e.Fail("write a jump with step, as in k = 1 + 2 step(x - 0.5)", "a definition cannot hold on part of the interval")
+		}
+		definitions[d.name], r.inOrder = d, append(r.inOrder, d)
+	}
+	r.definitions = definitions
+	r.findUnknowns(r.findUses())
+	return statements
+}
+
+func (r *reader) findUnknowns(uses map[string]*use) {
+	isComplex := map[string]*syntax.Node{}
+	for _, d := range r.file.Declarations {
+		for _, n := range d.Names {
+			if uses[n.Text] == nil || r.definitions[n.Text] != nil {
+				n.Fail("name the unknown as its equation does", "%s is declared complex, but is not an unknown", n.Text)
+			}
+			isComplex[n.Text], r.hasComplex = n, true
+		}
+	}
+	if d := r.definitions["i"]; d != nil && r.hasComplex {
+		d.Fail("choose another name", "i is the imaginary unit here")
+	}
+	names := slices.SortedFunc(maps.Keys(uses), func(a, b string) int {
+		p, q := uses[a].first, uses[b].first
+		return cmp.Or(p.Line-q.Line, p.Column-q.Column)
+	})
+	r.unknowns = map[string]value{}
+	for _, name := range names {
+		u, kind := uses[name], r.Unknowns[name]
+		_, builtIn := syntax.Functions[name]
+		switch {
+		case r.definitions[name] != nil, name == r.Space, name == "t", builtIn && !u.byX && !u.byT && !u.primed:
+			continue
+		case u.byX || u.ofTwo || u.byT && !u.ofOne && !u.bounds:
+			kind = algebra.Field
+		case u.primed || u.byT || u.ofOne && (u.bounds || r.hasInitialValue(name)):
+			kind = algebra.Variable
+		case kind == 0:
+			continue
+		}
+		if isComplex[name] == nil {
+			r.unknowns[name] = realValue(r.addUnknown(kind, Unknown{Position: u.first, Name: name}))
+			continue
+		}
+		r.unknowns[name] = value{r.addUnknown(kind, Unknown{Position: u.first, Name: "re(" + name + ")"}),
+			r.addUnknown(kind, Unknown{Position: u.first, Name: "im(" + name + ")"})}
+	}
+}
+
+func (r *reader) hasInitialValue(name string) bool {
+	return slices.ContainsFunc(r.file.Equations, func(e syntax.Equation) bool {
+		return e.Left.Kind == syntax.Call && e.Left.Args[0].Is(name)
+	})
+}
+
+func (r *reader) addUnknown(kind algebra.Kind, u Unknown) *algebra.Expr {
+	list := &r.Fields
+	if kind == algebra.Variable {
+		list = &r.Variables
+	}
+	if len(*list) == MaxUnknowns {
+		u.Fail("pose a smaller problem", "there are more than %d unknowns", MaxUnknowns)
+	}
+	u.Initial = map[int]Start{}
+	*list = append(*list, u)
+	return algebra.Of(algebra.Symbol{Kind: kind, Index: len(*list) - 1})
+}
+
+// failUndefined refuses a name, and guesses what was meant.
+func (r *reader) failUndefined(n *syntax.Node, name string, isCalled bool) {
+	known := slices.Concat(slices.Sorted(maps.Keys(r.unknowns)), slices.Sorted(maps.Keys(r.definitions)), []string{r.Space, "t", "pi"})
+	if isCalled {
+		known = slices.Concat(slices.Sorted(maps.Keys(syntax.Functions)), known)
+	}
+	shown := syntax.Shorten(name)
+	mend := "give it a value on a line of its own, as in " + shown + " = 1"
+	if isCalled {
+		mend = "define it on a line of its own, as in " + shown + "(u) = u^2"
+	}
+	if guess := r.guess(name, known); guess != "" {
+		mend = guess + ", or " + mend
+	}
+	panic(&syntax.Slip{Position: n.Position, Cause: "the name " + shown + " has no meaning", Mend: mend, Undefined: name})
+}
+
+func (r *reader) guess(name string, known []string) string {
+	switch {
+	case len(name) > 40:
+		return ""
+	case name == "i":
+		return "declare a complex unknown, as in complex psi"
+	case name == "d"+r.Space || name == "dt" || name[0] == 'd' && r.unknowns[name[1:]].re != nil:
+		return "write derivatives as u_t and u_xx, and an integral as int(u)"
+	case name == "x":
+		return "use " + r.Space + ", as the interval does"
+	}
+	for _, k := range known {
+		rest, starts := strings.CutPrefix(name, k)
+		base, _ := r.split(rest)
+		switch {
+		case strings.EqualFold(k, name):
+			return "write " + k + ", since case matters"
+		case starts && r.unknowns[k].re != nil && strings.Trim(rest, r.Space+"t") == "":
+			return "write " + k + "_" + rest + " for a derivative"
+		case starts && slices.Contains(known, base):
+			return "write " + k + " " + rest + " for a product"
+		}
+	}
+	for _, k := range known {
+		if len(k) > 1 && len(name) > 1 && oneSlipApart(k, name) {
+			return "write " + k + " if you meant that"
+		}
+	}
+	return ""
+}
+
+// oneSlipApart reports whether a and b differ by a letter, or by two that are swapped.
+func oneSlipApart(a, b string) bool {
+	for a != "" && b != "" && a[0] == b[0] {
+		a, b = a[1:], b[1:]
+	}
+	for a != "" && b != "" && a[len(a)-1] == b[len(b)-1] {
+		a, b = a[:len(a)-1], b[:len(b)-1]
+	}
+	return len(a) <= 1 && len(b) <= 1 || len(a) == 2 && len(b) == 2 && a[0] == b[1] && a[1] == b[0]
+}

@@ -1,0 +1,165 @@
+package syntax
+
+import (
+	"slices"
+	"strings"
+)
+
+// Parse reads a text whose lines end in \n. It fails by [Position.Fail].
+func Parse(text string) *File {
+	var lines [][]token
+	number := 0
+	for line := range strings.SplitSeq(text, "\n") {
+		number++
+		if tokens := scan(number, line); len(tokens) > 1 {
+			lines = append(lines, tokens)
+		}
+	}
+	p := parser{heads: findHeads(lines), file: new(File)}
+	for _, line := range lines {
+		p.tokens, p.i = p.splitGreek(line), 0
+		p.line()
+	}
+	return p.file
+}
+
+type parser struct {
+	heads
+	file     *File
+	tokens   []token
+	i, depth int
+	inBars   bool
+}
+
+func (p *parser) peek(ahead int) token { return p.tokens[min(p.i+ahead, len(p.tokens)-1)] }
+
+func (p *parser) next() token {
+	t := p.peek(0)
+	p.i = min(p.i+1, len(p.tokens)-1)
+	return t
+}
+
+func (p *parser) accept(symbols ...string) bool {
+	if !p.peek(0).is(symbols...) {
+		return false
+	}
+	p.next()
+	return true
+}
+
+// atWhere reports whether the next word introduces a range.
+func (p *parser) atWhere() bool {
+	t := p.peek(0)
+	return t.kind == name && slices.Contains([]string{"for", "on", "in", "if"}, t.text) && !p.values[t.text]
+}
+
+// atDecimalComma reports whether the next token is a comma between digits.
+func (p *parser) atDecimalComma() bool {
+	comma, after := p.peek(0), p.peek(1)
+	return p.i > 0 && p.tokens[p.i-1].kind == number && comma.is(",") && !comma.spaced && after.kind == number && !after.spaced
+}
+
+// FailComma refuses a decimal comma.
+func (p Position) FailComma() {
+	p.Fail("write decimals with a point, as in 0.5, and no separator of thousands; put a space after any other comma",
+		"a comma between digits is ambiguous")
+}
+
+// line reads statements that commas or semicolons part. A range qualifies the
+// equations just before it.
+func (p *parser) line() {
+	open, qualified := len(p.file.Equations), false
+	for p.peek(0).kind != endOfLine {
+		if p.atWhere() {
+			p.next()
+		}
+		start := p.peek(0).Position
+		if !p.declaration() {
+			first := p.sum()
+			switch equations := &p.file.Equations; {
+			case p.peek(0).is("="):
+				if qualified {
+					open, qualified = len(*equations), false
+				}
+				p.equations(start, first)
+			case p.peek(0).is("<", ">"):
+				r := p.inequalities(start, first)
+				if qualified = true; open == len(*equations) {
+					p.file.Ranges = append(p.file.Ranges, r)
+				} else {
+					last := &(*equations)[len(*equations)-1]
+					last.Where = append(last.Where, r)
+				}
+			case p.peek(0).kind == endOfLine, p.atWhere():
+				start.Fail("write an equation with =, an interval such as 0 < x < 1, or one of periodic, cylinder, sphere and complex; start a comment with #",
+					"this is not a statement")
+			default:
+				p.unexpected()
+			}
+		}
+		if p.atDecimalComma() || !p.accept(",", ";") && !p.atWhere() && p.peek(0).kind != endOfLine {
+			p.unexpected()
+		}
+	}
+}
+
+func (p *parser) unexpected() {
+	t := p.peek(0)
+	switch {
+	case p.atDecimalComma():
+		t.FailComma()
+	case t.kind == endOfLine:
+		t.Fail("complete it, on the same line", "the line ends in the middle of an expression")
+	case t.is(")", "]", "}"):
+		t.Fail("check the brackets, and that nothing is missing before this one", "%s is not expected here", t.text)
+	case t.kind == subscript:
+		t.Fail("put what is differentiated in brackets, as in (u^2)_x", "it is unclear what this subscript belongs to")
+	}
+	t.Fail("remove it, or supply what is missing before it", "%q is not expected here", Shorten(t.text))
+}
+
+func (p *parser) declaration() bool {
+	t, after := p.peek(0), p.peek(1)
+	d := Declaration{Position: t.Position, Keyword: t.text}
+	switch {
+	case t.kind != name:
+		return false
+	case t.text == "complex" && after.kind == name:
+		for p.next(); p.peek(0).kind == name; p.accept(",") {
+			n := p.next()
+			d.Names = append(d.Names, &Node{Position: n.Position, Kind: Name, Text: n.text})
+		}
+	case slices.Contains([]string{"periodic", "cylinder", "sphere"}, t.text) && (after.kind == endOfLine || after.is(",", ";")):
+		p.next()
+	default:
+		return false
+	}
+	p.file.Declarations = append(p.file.Declarations, d)
+	return true
+}
+
+// equations reads a = b = c as a = c and b = c.
+func (p *parser) equations(start Position, first *Node) {
+	sides, starts := []*Node{first}, []Position{start}
+	for p.accept("=") {
+		starts = append(starts, p.peek(0).Position)
+		sides = append(sides, p.sum())
+	}
+	for i, left := range sides[:len(sides)-1] {
+		p.file.Equations = append(p.file.Equations, Equation{Position: starts[i], Left: left, Right: sides[len(sides)-1]})
+	}
+}
+
+func (p *parser) inequalities(start Position, first *Node) Range {
+	r, direction := Range{start, []*Node{first}}, p.peek(0).text
+	for p.accept(direction) {
+		r.Terms = append(r.Terms, p.sum())
+	}
+	if p.peek(0).is("<", ">") {
+		p.peek(0).Fail("write an interval as 0 < x < 1", "these inequalities point both ways")
+	}
+	if direction == ">" {
+		slices.Reverse(r.Terms)
+	}
+	return r
+}
