@@ -69,4 +69,7 @@ func (s *Stepper) ShiftState(delta []float64) {
 	}
 	floats.Add(s.past.row(0)[:len(delta)], delta)
 	floats.Add(s.now.y, delta)
+	if s.sys.sketched() {
+		floats.Add(s.sys.anchorState.y, delta)
+	}
 }

@@ -70,7 +70,7 @@ func (f *factors) factor(m *lu.Matrix, scale []float64, op operator) error {
 
 // solve overwrites the right-hand side x, from newVector, with the solution.
 func (f *factors) solve(x []float64, op operator) error {
-	copy(f.defect, x[len(x)-len(f.defect):])
+	copy(f.defect, f.sketchedRows(x))
 	f.Solve(padded(x))
 	if f.responses == nil {
 		return nil
@@ -86,6 +86,9 @@ func (f *factors) solve(x []float64, op operator) error {
 	return nil
 }
 
+// sketchedRows is the part of a product with a matrix that is not the operator's.
+func (f *factors) sketchedRows(x []float64) []float64 { return x[len(x)-len(f.responses):] }
+
 // sketched reports whether the matrices hold only a sketch of a border's rows.
 func (s *system) sketched() bool { return s.Jacobian == nil && s.matrix.stored.Shape.Border > 0 }
 
@@ -100,37 +103,62 @@ func (s *system) sketch(m *lu.Matrix, g lu.Group, change []float64) {
 	for i := m.Shape.Core(); i < m.N; i++ {
 		_, row := m.Row(i)
 		for j := g.First; j < g.End; j += g.Stride {
-			row[j] = change[i] / first / (total * s.scale[j]) * (s.uneven(j) / s.uneven(g.First))
+			row[j] = change[i] / first / (total * s.scale[j]) * (uneven(j) / uneven(g.First))
 		}
 	}
 }
 
-// uneven is a factor for column j that follows no pattern, so that the terms of
-// a sketched row do not cancel. Without a sketch it is 1.
-func (s *system) uneven(j int) float64 {
-	if !s.sketched() {
-		return 1
-	}
+// uneven is a factor from 1/2 to 1 that follows no pattern in j, so that terms
+// which it multiplies do not cancel.
+func uneven(j int) float64 {
 	x := float64(j) * math.Phi
-	return 1 - (x-math.Floor(x))*(x-math.Floor(x))/2
+	x -= math.Floor(x)
+	return 1 - x*x/2
 }
 
-// lengthOf is the size of a move from y, in units of one that suits a difference.
-func (s *system) lengthOf(move, y []float64) (length float64) {
+// jitter scales the increment of column j, unevenly if a border is sketched.
+func (s *system) jitter(j int) float64 {
+	if s.sketched() {
+		return uneven(j)
+	}
+	return 1
+}
+
+// anchor notes where a matrix is formed. A sketched border is multiplied there
+// too: rows of different ages would not conserve what F conserves.
+func (s *system) anchor(t float64, at state) {
+	s.tol.scales(s.scale, at.y)
+	if s.sketched() {
+		s.anchorTime = t
+		s.anchorState.set(at)
+	}
+}
+
+// lengthOf is the size of a move in y, in units of one that suits a difference.
+func (s *system) lengthOf(move []float64) (length float64) {
 	for i, v := range move {
 		reach := s.scale[i]
 		if s.tol.custom == nil {
-			reach = max(reach, sqrtEps*math.Abs(y[i]))
+			reach = max(reach, sqrtEps*math.Abs(s.anchorState.y[i]))
 		}
 		length = max(length, math.Abs(v)/reach)
 	}
 	return length
 }
 
+// borderTimes sets dst to the border's rows of dF/dy + cj dF/dy', times x.
+func (s *system) borderTimes(dst, x []float64, cj float64) error {
+	if len(dst) == 0 {
+		return nil
+	}
+	clear(dst)
+	return s.addBorderDerivative(dst, state{x, floats.ScaleTo(s.direction.yp, cj, x)}, s.lengthOf(x))
+}
+
 // addBorderDerivative adds to dst the border's rows of dF/dy dy + dF/dy' dy',
 // by a difference over 1/length of the direction. Each component of y is moved
 // on the side that takes it away from zero, where F's domain may end.
-func (s *system) addBorderDerivative(dst []float64, t float64, at, direction state, length float64) error {
+func (s *system) addBorderDerivative(dst []float64, direction state, length float64) error {
 	if length == 0 {
 		return nil
 	}
@@ -138,15 +166,15 @@ func (s *system) addBorderDerivative(dst []float64, t float64, at, direction sta
 		return errResidual
 	}
 	onSide := func(r []float64, side float64) error {
-		s.moved.set(at)
-		for i, y := range at.y {
+		s.moved.set(s.anchorState)
+		for i, y := range s.anchorState.y {
 			if outward := (direction.y[i] < 0) == (y < 0); outward == (side > 0) {
 				s.moved.y[i] += side * direction.y[i] / length
 				s.moved.yp[i] += side * direction.yp[i] / length
 			}
 		}
 		s.stats.JacobianResiduals++
-		return s.call(r, t, s.moved)
+		return s.call(r, s.anchorTime, s.moved)
 	}
 	ahead, behind := s.sides[0], s.sides[1]
 	if err := onSide(ahead, 1); err != nil {

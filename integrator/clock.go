@@ -48,6 +48,7 @@ func (s *Stepper) moveTimes(dt float64) {
 	s.end += dt
 	s.previous += dt
 	s.newest += dt
+	s.sys.anchorTime += dt
 }
 
 // timeOf returns the solver's time for a label of the last step. Many times

@@ -37,7 +37,7 @@ func (s *system) chooseIncrements(at state, cj, coarseness float64) {
 		if y < 0 {
 			d = -d // away from zero, where F's domain may end
 		}
-		s.increment[i] = (y + d*s.uneven(i)) - y
+		s.increment[i] = (y + d*s.jitter(i)) - y
 	}
 }
 
@@ -97,7 +97,7 @@ func (s *system) slopeJacobian(a, spare *lu.Matrix, t float64, at state, r []flo
 	// A length of zero asks for an ordinary, short difference.
 	probe := func(m *lu.Matrix, length float64) error {
 		for i, v := range at.yp {
-			s.increment[i] = cmp.Or(length, 1e-6*math.Abs(v), 1e-6) * s.uneven(i)
+			s.increment[i] = cmp.Or(length, 1e-6*math.Abs(v), 1e-6) * s.jitter(i)
 		}
 		return s.differences(m, t, at, r, 0, 1)
 	}

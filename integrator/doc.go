@@ -5,7 +5,8 @@
 //
 // by backward differentiation formulas (BDF) of orders 1 to 5, with the step
 // and the order chosen as it goes. It is of the class of DASSL and SUNDIALS
-// IDA, in pure Go.
+// IDA, in pure Go. Settings.Method may choose [Radau] instead, for waves, for
+// frequent restarts or for tight tolerances.
 //
 // # Posing a problem
 //
@@ -38,8 +39,9 @@
 //
 // Each step solves linear systems with the matrix dF/dy + cj dF/dy'. If each
 // equation involves only nearby unknowns, say so with a [Structure]: time and
-// memory then grow linearly with the size of the problem. The matrix is found
-// by differences unless Problem.Jacobian supplies it.
+// memory then grow linearly with the size of the problem. That holds on a ring
+// too ([Cyclic]), and with a few full rows and columns ([Bordered]). The matrix
+// is found by differences unless Problem.Jacobian supplies it.
 //
 // # Failure
 //

@@ -47,6 +47,8 @@ func TestBadInputIsRefused(t *testing.T) {
 		"rounding":    func(_ *problem, s *settings) { s.RelTol = 1e-20 },
 		"MaxSteps":    func(_ *problem, s *settings) { s.MaxSteps = -1 },
 		"MaxOrder":    func(_ *problem, s *settings) { s.MaxOrder = 6 },
+		"Method is 2": func(_ *problem, s *settings) { s.Method = 2 },
+		"one order":   func(_ *problem, s *settings) { s.Method, s.MaxOrder = integrator.Radau, 2 },
 		"FirstStep":   func(_ *problem, s *settings) { s.FirstStep = -1 },
 		"MaxStep is":  func(_ *problem, s *settings) { s.MaxStep = nan },
 		"Times[0]":    func(_ *problem, s *settings) { s.Times = []float64{1.001} },
@@ -58,7 +60,7 @@ func TestBadInputIsRefused(t *testing.T) {
 		t.Run(text, func(t *testing.T) {
 			p, s := oscillator(1), new(settings)
 			spoil(&p, s)
-			res, err := integrator.Solve(context.Background(), p, s)
+			res, err := try(context.Background(), p, s)
 			failsWith(t, err, text, integrator.ErrInvalid)
 			if res.Stats.Steps != 0 {
 				t.Errorf("took %d steps", res.Stats.Steps)
@@ -114,7 +116,7 @@ func TestFailuresNameTheirCause(t *testing.T) {
 		{"no end", decay(math.Inf(1)), nil, "overflowed", []error{integrator.ErrInvalid}, 1e308, 1e308},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			res, err := integrator.Solve(context.Background(), c.p, c.s)
+			res, err := try(context.Background(), c.p, c.s)
 			failsWith(t, err, c.text, c.causes...)
 			near(t, "the time reached", res.T, c.t, c.within)
 			var typed *integrator.Error
@@ -149,7 +151,7 @@ func TestCancellationKeepsThePartialResult(t *testing.T) {
 		}
 		return math.Cos(t)
 	})
-	res, err := integrator.Solve(ctx, p, &settings{Times: []float64{0.5, 50}})
+	res, err := try(ctx, p, &settings{Times: []float64{0.5, 50}})
 	failsWith(t, err, "canceled", context.Canceled)
 	near(t, "y", res.Y[0], math.Sin(res.T), 1e-5)
 	if res.T > 2 || len(res.Outputs) != 1 {
@@ -161,7 +163,7 @@ func TestIndexTwoIsSolvedOrNamed(t *testing.T) {
 	for _, tol := range []float64{1e-3, 1e-6, 1e-8, 1e-11} {
 		for _, z0 := range []float64{0, 1} {
 			p := implicit(3, []float64{0, z0}, func(r []float64, t float64, y, yp []float64) { r[0], r[1] = yp[0]-y[1], y[0]-math.Sin(t) })
-			res, err := integrator.Solve(context.Background(), p, &settings{RelTol: tol, AbsTol: tol})
+			res, err := try(context.Background(), p, &settings{RelTol: tol, AbsTol: tol})
 			if err != nil {
 				failsWith(t, err, "index 2")
 			} else {

@@ -88,7 +88,7 @@ func TestEventsInOneStepComeInOrder(t *testing.T) {
 func TestEventThatIsNaN(t *testing.T) {
 	p := decay(1)
 	p.Events = []integrator.Event{{Func: func(t float64, _, _ []float64) float64 { return 1 + math.Sqrt(0.5-t) }}}
-	_, err := integrator.Solve(context.Background(), p, nil)
+	_, err := try(context.Background(), p, nil)
 	failsWith(t, err, "Events[0]", integrator.ErrNotFinite)
 }
 

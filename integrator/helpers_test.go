@@ -1,6 +1,7 @@
 package integrator_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -38,9 +39,25 @@ func implicit(t1 float64, y0 []float64, f func(r []float64, t float64, y, yp []f
 	}}
 }
 
+// method is the one that the helpers use. TestRadauMeetsTheSameDemands changes it.
+var method = integrator.BDF
+
+func withMethod(s *settings) *settings {
+	if method == integrator.BDF {
+		return s
+	}
+	changed := *cmp.Or(s, new(settings))
+	changed.Method = method
+	return &changed
+}
+
+func try(ctx context.Context, p problem, s *settings) (*integrator.Result, error) {
+	return integrator.Solve(ctx, p, withMethod(s))
+}
+
 func solve(t testing.TB, p problem, s *settings) *integrator.Result {
 	t.Helper()
-	res, err := integrator.Solve(context.Background(), p, s)
+	res, err := try(context.Background(), p, s)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -49,7 +66,7 @@ func solve(t testing.TB, p problem, s *settings) *integrator.Result {
 
 func start(t testing.TB, p problem, s *settings) *integrator.Stepper {
 	t.Helper()
-	st, err := integrator.NewStepper(p, s)
+	st, err := integrator.NewStepper(p, withMethod(s))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -46,6 +46,29 @@ func (p *history) start(y, yp []float64, h float64) {
 	}
 }
 
+// interpolate makes the history the polynomial of a step of size h that has
+// ended at y, and had moved by z[i] at the fraction nodes[i]. The last node is 1.
+func (p *history) interpolate(y []float64, z [][]float64, nodes []float64, h float64) {
+	degree := len(nodes)
+	var back [maxOrder + 1]float64 // the fraction of the step from each point to its end
+	for j, node := range nodes {
+		back[degree-1-j] = 1 - node
+		copy(p.row(degree-1-j), z[j])
+	}
+	back[degree] = 1
+	clear(p.row(degree))
+	for level := 1; level <= degree; level++ {
+		p.psi[level] = back[level] * h
+		for j := degree; j >= level; j-- {
+			row, newer, factor := p.row(j), p.row(j-1), back[level]/(back[j]-back[j-level])
+			for i, v := range newer {
+				row[i] = (v - row[i]) * factor
+			}
+		}
+	}
+	copy(p.table, y)
+}
+
 // coefficients sets f for a step of size h and the given order.
 func (p *history) coefficients(f *formula, h float64, order int) {
 	f.order = order
@@ -92,12 +115,17 @@ func (p *history) advance(y, correction, weights []float64, f *formula) (lower2,
 // evaluate sets y and yp, vectors from newVector, to the value and slope of
 // the polynomial of the given degree, at the newest time plus offset.
 func (p *history) evaluate(y, yp []float64, degree int, offset float64) {
-	var value, slope [maxOrder + 1]float64
+	value, slope := p.basis(degree, offset)
+	vec.Combine(padded(y), padded(yp), p.table, value[:degree+1], slope[:degree+1])
+}
+
+// basis returns each row's share of that value and slope.
+func (p *history) basis(degree int, offset float64) (value, slope [maxOrder + 1]float64) {
 	value[0] = 1
 	for j := 1; j <= degree; j++ {
 		factor := (offset + p.psi[j-1]) / p.psi[j]
 		slope[j] = slope[j-1]*factor + value[j-1]/p.psi[j]
 		value[j] = value[j-1] * factor
 	}
-	vec.Combine(padded(y), padded(yp), p.table, value[:degree+1], slope[:degree+1])
+	return value, slope
 }

@@ -21,8 +21,6 @@ import (
 type linearization struct {
 	*system
 	a, b, combined *lu.Matrix
-	t              float64 // where they were found
-	at             state
 	slopeLength    float64 // of a difference in y' that is exact, or zero
 	algebraic      []bool
 	cj             float64 // zero if the columns are taken one by one
@@ -38,8 +36,7 @@ func newLinearization(sys *system) *linearization {
 
 // form finds A and B at a point whose residual is r, and factors them.
 func (l *linearization) form(t float64, at state, r []float64) error {
-	l.t, l.at = t, at
-	l.tol.scales(l.scale, at.y)
+	l.anchor(t, at)
 	var err error
 	if l.slopeLength, err = l.slopeJacobian(l.a, l.combined, t, at, r); err != nil {
 		return err
@@ -157,7 +154,7 @@ func (l *linearization) checkWellPosed() error {
 		known[i] = (s + math.Abs(x[i])) * (2 + math.Sin(float64(i)))
 	}
 	l.combined.MulVec(x, known)
-	if err := l.borderProduct(l.sketchedRows(x), known); err != nil {
+	if err := l.borderProduct(l.solver.sketchedRows(x), known); err != nil {
 		return err
 	}
 	if err := l.solver.solve(x, l); err != nil {
@@ -202,7 +199,7 @@ func (l *linearization) solve(update state, r []float64) error {
 	for range 6 {
 		x := l.movedResidual
 		l.b.MulVec(x, dy)
-		err := l.mixedProduct(l.sketchedRows(x), dy, func(int) (cy, cyp float64) { return 1, 0 })
+		err := l.mixedProduct(l.solver.sketchedRows(x), dy, func(int) (cy, cyp float64) { return 1, 0 })
 		if err == nil {
 			err = l.solver.solve(x, l)
 		}
@@ -215,11 +212,6 @@ func (l *linearization) solve(update state, r []float64) error {
 		dyp[i] = l.cj * (dyp[i] - dy[i])
 	}
 	return nil
-}
-
-// sketchedRows is the part of a product with a, b or combined that is not true.
-func (l *linearization) sketchedRows(x []float64) []float64 {
-	return x[len(x)-len(l.solver.responses):]
 }
 
 func (l *linearization) borderProduct(dst, x []float64) error {
@@ -244,15 +236,15 @@ func (l *linearization) mixedProduct(dst, x []float64, shares func(j int) (cy, c
 		cy, _ := shares(j)
 		d.y[j], d.yp[j] = cy*v, 0
 	}
-	if err := l.addBorderDerivative(dst, l.t, l.at, d, l.lengthOf(d.y, l.at.y)); err != nil {
+	if err := l.addBorderDerivative(dst, d, l.lengthOf(d.y)); err != nil {
 		return err
 	}
 	for j, v := range x {
 		_, cyp := shares(j)
 		d.y[j], d.yp[j] = 0, cyp*v
 	}
-	reach := cmp.Or(l.slopeLength, 1e-6*floats.Norm(l.at.yp, math.Inf(1)), 1e-6)
-	return l.addBorderDerivative(dst, l.t, l.at, d, floats.Norm(d.yp, math.Inf(1))/reach)
+	reach := cmp.Or(l.slopeLength, 1e-6*floats.Norm(l.anchorState.yp, math.Inf(1)), 1e-6)
+	return l.addBorderDerivative(dst, d, floats.Norm(d.yp, math.Inf(1))/reach)
 }
 
 // satisfied reports whether r is no more than the rounding of F's terms.

@@ -71,7 +71,7 @@ func (c Cyclic) shape(n int) (lu.Shape, error) {
 //
 // The cost of a step grows linearly with the number of unknowns, and as the
 // square of Size. Without a [Problem.Jacobian], each Newton iteration calls the
-// residual three times as often as it would otherwise.
+// residual three times as often, also at the time when the matrix was formed.
 type Bordered struct {
 	Of   Structure
 	Size int

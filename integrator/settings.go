@@ -2,6 +2,7 @@ package integrator
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 )
@@ -17,6 +18,31 @@ const (
 	// eps is the spacing of float64 values at 1.
 	eps = 0x1p-52
 )
+
+// A Method is a way to take a step.
+type Method int
+
+const (
+	// BDF is the backward differentiation formulas of orders 1 to 5. Their steps
+	// are the cheapest, which suits diffusion and reactions.
+	BDF Method = iota
+
+	// Radau is the Radau IIA collocation method with four stages, of order 7.
+	// Its steps are dearer and longer. It is stable for waves that are not
+	// damped, loses nothing at a restart, and suits tight tolerances.
+	Radau
+)
+
+// String returns the name of the constant.
+func (m Method) String() string {
+	switch m {
+	case BDF:
+		return "BDF"
+	case Radau:
+		return "Radau"
+	}
+	return fmt.Sprintf("Method(%d)", int(m))
+}
 
 // Settings control a solve. A nil pointer or a zero field means the default.
 type Settings struct {
@@ -40,7 +66,7 @@ type Settings struct {
 	// MaxSteps limits the number of steps. The default is a million.
 	MaxSteps int
 
-	// MaxOrder limits the order, from 1 to the default, 5. Orders 1 and 2
+	// MaxOrder limits BDF's order, from 1 to the default, 5. Orders 1 and 2
 	// are stable for every decaying mode, however fast it oscillates.
 	MaxOrder int
 
@@ -60,6 +86,9 @@ type Settings struct {
 	// Dense makes [Solve] keep every step, so that [Result.At] can evaluate
 	// the solution anywhere. It takes up to six vectors a step.
 	Dense bool
+
+	// Method takes the steps. The default is [BDF].
+	Method Method
 }
 
 // resolved returns the settings for n unknowns, with defaults filled in.
@@ -88,6 +117,10 @@ func (s *Settings) validate(n int) error {
 		return invalid("MaxSteps is %d; it must not be negative", s.MaxSteps)
 	case s.MaxOrder < 0 || s.MaxOrder > maxOrder:
 		return invalid("MaxOrder is %d; it must be from 1 to %d", s.MaxOrder, maxOrder)
+	case s.Method != BDF && s.Method != Radau:
+		return invalid("Method is %d; it must be BDF or Radau", s.Method)
+	case s.Method == Radau && s.MaxOrder != 0:
+		return invalid("MaxOrder is %d, but it is for BDF; Radau has one order", s.MaxOrder)
 	case s.FirstStep < 0 || !finite(s.FirstStep):
 		return invalid("FirstStep is %g; it must be finite and not negative, even in backward time", s.FirstStep)
 	case !(s.MaxStep >= 0):

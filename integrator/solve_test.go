@@ -146,7 +146,7 @@ func TestResidualNeverSeesANegative(t *testing.T) {
 	}
 	owing := implicit(1, []float64{1}, func(r []float64, _ float64, y, _ []float64) { r[0] = y[0] + 1 })
 	owing.NonNegative = []int{0}
-	_, err := integrator.Solve(context.Background(), owing, nil)
+	_, err := try(context.Background(), owing, nil)
 	failsWith(t, err, "NonNegative", integrator.ErrInconsistent)
 }
 
@@ -174,7 +174,7 @@ func TestMassMatrix(t *testing.T) {
 	near(t, "the sum", res.Y[0]+res.Y[1], 1/math.E, 1e-7)
 	near(t, "the difference", res.Y[0]-res.Y[1], math.Sin(1), 1e-8)
 
-	_, err := integrator.Solve(context.Background(), problem{Residual: integrator.MassODE(mat.NewDiagDense(3, nil), f), T1: 1, Y0: []float64{1, 0}}, nil)
+	_, err := try(context.Background(), problem{Residual: integrator.MassODE(mat.NewDiagDense(3, nil), f), T1: 1, Y0: []float64{1, 0}}, nil)
 	failsWith(t, err, "3 by 3", integrator.ErrInvalid)
 }
 
@@ -235,7 +235,7 @@ func TestSolvesRunSideBySide(t *testing.T) {
 		group.Add(1)
 		go func() {
 			defer group.Done()
-			res, err := integrator.Solve(context.Background(), p, s)
+			res, err := try(context.Background(), p, s)
 			if _, atErr := want.At(100); err != nil || atErr != nil || !slices.Equal(res.Y, want.Y) {
 				t.Errorf("got %v (%v, %v), want %v", res.Y, err, atErr, want.Y)
 			}

@@ -10,7 +10,7 @@ import (
 type Stats struct {
 	Steps             int // accepted steps
 	Residuals         int // evaluations of F, apart from JacobianResiduals
-	Jacobians         int // matrices formed and factored
+	Jacobians         int // matrices formed; Radau may factor each several times
 	JacobianResiduals int // evaluations of F for difference Jacobians
 	ErrorTestFailures int // steps rejected as inaccurate
 	NewtonFailures    int // steps rejected for any other reason
@@ -79,7 +79,11 @@ func newStepper(p Problem, s *Settings) (*Stepper, error) {
 		events: newWatcher(p.Events),
 		now:    newState(n), trial: newState(n), t: p.T0,
 	}
-	st.method = newBDF(sys, &st.past, settings.MaxOrder)
+	if settings.Method == BDF {
+		st.method = newBDF(sys, &st.past, settings.MaxOrder)
+	} else if st.method, err = newCollocation(sys, &st.past); err != nil {
+		return nil, err
+	}
 	st.now.set(state{p.Y0, p.YP0})
 	st.SetEnd(p.T1)
 	return st, nil

@@ -116,17 +116,19 @@ func BenchmarkStep(b *testing.B) {
 		return nil
 	}
 	for _, p.Structure = range []integrator.Structure{integrator.BlockTridiagonal{Size: 2}, integrator.Band{Lower: 11, Upper: 11}} {
-		b.Run(fmt.Sprintf("%T", p.Structure), func(b *testing.B) {
-			st := start(b, p, &settings{RelTol: 1e-8, MaxSteps: math.MaxInt})
-			for b.Loop() {
-				if !st.Step() || st.Y()[0] > 1e60 && st.Restart(y0, make([]float64, n)) != nil {
-					b.Fatal(st.Err())
+		for _, m := range []integrator.Method{integrator.BDF, integrator.Radau} {
+			b.Run(fmt.Sprintf("%T/%v", p.Structure, m), func(b *testing.B) {
+				st := start(b, p, &settings{Method: m, RelTol: 1e-8, MaxSteps: math.MaxInt})
+				for b.Loop() {
+					if !st.Step() || st.Y()[0] > 1e60 && st.Restart(y0, make([]float64, n)) != nil {
+						b.Fatal(st.Err())
+					}
+					st.ShiftTime(-st.T())
 				}
-				st.ShiftTime(-st.T())
-			}
-			s := st.Stats()
-			b.ReportMetric(float64(s.Residuals)/float64(s.Steps), "residuals/op")
-			b.ReportMetric(float64(s.Jacobians)/float64(s.Steps), "jacobians/op")
-		})
+				s := st.Stats()
+				b.ReportMetric(float64(s.Residuals)/float64(s.Steps), "residuals/op")
+				b.ReportMetric(float64(s.Jacobians)/float64(s.Steps), "jacobians/op")
+			})
+		}
 	}
 }

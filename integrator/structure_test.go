@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -116,16 +117,18 @@ var structured = map[string]func(n int) posed{"ring": heatOnRing, "nonlocal": no
 
 func TestRingsAndBorders(t *testing.T) {
 	for name, pose := range structured {
+		calls := map[int]int{}
 		for _, n := range []int{4, 11, 60, 500} {
 			t.Run(fmt.Sprint(name, n), func(t *testing.T) {
 				p := pose(n)
 				res := solve(t, p.problem, &settings{RelTol: 1e-8, AbsTol: 1e-8})
 				near(t, "the error", floats.Distance(res.Y, p.want, math.Inf(1)), 0, 5e-7)
-				// The work must not grow with n.
-				if s := res.Stats; s.Steps > 100 || s.Residuals+s.JacobianResiduals > 1500 || s.NewtonFailures > 0 {
-					t.Errorf("took %+v", s)
-				}
+				near(t, "failures", float64(res.Stats.NewtonFailures), 0, 0)
+				calls[n] = res.Stats.Residuals + res.Stats.JacobianResiduals
 			})
+		}
+		if calls[500] > calls[11]*5/4 {
+			t.Errorf("%s: the calls of F grow with n: %v", name, calls)
 		}
 	}
 	p := nonlocal(50)
@@ -173,6 +176,30 @@ func TestRandomStructuresMatchDense(t *testing.T) {
 		near(t, what+"the start", floats.Distance(res.Outputs[0].Y, dense.Outputs[0].Y, 2), 0, 1e-7)
 		near(t, what+"the end", floats.Distance(res.Y, dense.Y, math.Inf(1)), 0, 1e-5)
 		near(t, what+"the steps", float64(res.Stats.Steps)/float64(dense.Stats.Steps), 1, 0.25)
+	}
+}
+
+// Any problem may call its last equations a border. These have singular mass
+// matrices, traces, bounds and units far from 1.
+func TestHardProblemsWithABorder(t *testing.T) {
+	positive := robertsonDAE()
+	positive.NonNegative = []int{0, 1, 2}
+	for name, p := range map[string]reference{"ROBER": positive, "HIRES": hires(), "CHEMAKZO": chemicalAkzo(), "TRANSAMP": transistor()} {
+		n, s := len(p.Y0), &settings{RelTol: 1e-6, AbsTol: 1e-9, MaxSteps: 20_000}
+		plain := solve(t, p.Problem, s)
+		for size, unit := range []float64{1, 1e30} {
+			t.Run(fmt.Sprint(name, size+1), func(t *testing.T) {
+				q := rescaled(p.Problem, 1/unit, slices.Repeat([]float64{unit}, n), slices.Repeat([]float64{1 / unit}, n))
+				q.Structure = integrator.Bordered{Of: integrator.Band{Lower: 2, Upper: 2}, Size: size + 1}
+				if name == "HIRES" || name == "CHEMAKZO" {
+					q.Structure = integrator.Bordered{Of: integrator.Band{Lower: n, Upper: n}, Size: size + 1}
+				}
+				res := solve(t, q, &settings{RelTol: s.RelTol, AbsTol: s.AbsTol * unit, MaxSteps: s.MaxSteps})
+				floats.Scale(1/unit, res.Y)
+				near(t, "digits", min(correctDigits(res.Y, p.want, s)-correctDigits(plain.Y, p.want, s), 0), 0, 1)
+				near(t, "steps", float64(res.Stats.Steps)/float64(plain.Stats.Steps), 1, 0.2)
+			})
+		}
 	}
 }
 

@@ -1,6 +1,10 @@
 package integrator
 
-import "github.com/movingmesh/movingmesh/integrator/internal/lu"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/movingmesh/movingmesh/integrator/internal/lu"
+)
 
 // state is a solution and its slope, in vectors from newVector.
 type state struct{ y, yp []float64 }
@@ -29,8 +33,10 @@ type system struct {
 	increment     []float64
 
 	// Work space for a sketched border.
-	direction state
-	sides     [2][]float64
+	anchorTime  float64
+	anchorState state
+	direction   state
+	sides       [2][]float64
 }
 
 func newSystem(p Problem, settings *Settings) (*system, error) {
@@ -49,6 +55,7 @@ func newSystem(p Problem, settings *Settings) (*system, error) {
 	}
 	s.solver = newFactors(m, s.sketched())
 	if s.sketched() {
+		s.anchorState = newState(n)
 		s.direction, s.sides = newState(n), [2][]float64{newVector(n), newVector(n)}
 	}
 	return s, nil
@@ -68,11 +75,35 @@ func (s *system) call(r []float64, t float64, at state) error {
 // Differences are as coarse as chooseIncrements describes.
 func (s *system) jacobian(t, cj float64, at state, r []float64, coarseness float64) error {
 	s.stats.Jacobians++
-	s.tol.scales(s.scale, at.y)
+	s.anchor(t, at)
 	if s.Jacobian == nil {
 		s.chooseIncrements(at, cj, coarseness)
 		return s.differences(&s.matrix.stored, t, at, r, 1, cj)
 	}
+	return s.callJacobian(t, cj, at)
+}
+
+// splitJacobian is like jacobian, but sets values to dF/dy and slopes to cj dF/dy'.
+func (s *system) splitJacobian(values, slopes *lu.Matrix, t, cj float64, at state, r []float64, coarseness float64) error {
+	s.stats.Jacobians++
+	s.anchor(t, at)
+	if s.Jacobian == nil {
+		s.chooseIncrements(at, cj, coarseness)
+		if err := s.differences(values, t, at, r, 1, 0); err != nil {
+			return err
+		}
+		return s.differences(slopes, t, at, r, 0, cj)
+	}
+	if err := s.callJacobian(t, 0, at); err != nil {
+		return err
+	}
+	copy(values.Data, s.matrix.stored.Data)
+	err := s.callJacobian(t, cj, at)
+	floats.SubTo(slopes.Data, s.matrix.stored.Data, values.Data)
+	return err
+}
+
+func (s *system) callJacobian(t, cj float64, at state) error {
 	clear(s.matrix.stored.Data)
 	if err := s.Jacobian(&s.matrix, s.clock.label(t), cj, exposed(at.y), exposed(at.yp)); err != nil {
 		return err

@@ -22,7 +22,7 @@ type trial func(s *integrator.Settings) (y, want []float64, stats integrator.Sta
 
 func straight(p reference) trial {
 	return func(s *integrator.Settings) ([]float64, []float64, integrator.Stats, error) {
-		res, err := integrator.Solve(context.Background(), p.Problem, s)
+		res, err := try(context.Background(), p.Problem, s)
 		return res.Y, p.want, res.Stats, err
 	}
 }
@@ -32,7 +32,7 @@ func restarted(s *integrator.Settings) ([]float64, []float64, integrator.Stats, 
 	inflow := 2.0
 	p := medicalAkzo(func(float64) float64 { return inflow })
 	p.T1 = 5
-	st, err := integrator.NewStepper(p.Problem, s)
+	st, err := integrator.NewStepper(p.Problem, withMethod(s))
 	if err != nil {
 		return nil, nil, integrator.Stats{}, err
 	}
@@ -88,19 +88,24 @@ func correctDigits(y, want []float64, s *integrator.Settings) float64 {
 
 // With -v this prints the figures in docs/integrator.md.
 func TestTestSetAgainstIDA(t *testing.T) {
+	spacing := 2.0
+	if testing.Short() {
+		spacing = 20
+	}
 	for _, c := range testSet {
 		for _, ida := range c.ida {
 			t.Run(fmt.Sprintf("%s/%g/%g", c.name, ida.rel, ida.abs), func(t *testing.T) {
-				steps, digits := 0, math.Inf(1)
-				for percent := 90.0; percent <= 110; percent += 2 {
+				steps, residuals, digits := 0, 0, math.Inf(1)
+				for percent := 90.0; percent <= 110; percent += spacing {
 					s := &integrator.Settings{RelTol: ida.rel * percent / 100, AbsTol: ida.abs * percent / 100}
 					y, want, stats, err := c.run(s)
 					if err != nil {
 						t.Fatal(err)
 					}
-					steps, digits = max(steps, stats.Steps), min(digits, correctDigits(y, want, s))
+					steps, residuals = max(steps, stats.Steps), max(residuals, stats.Residuals)
+					digits = min(digits, correctDigits(y, want, s))
 				}
-				t.Logf("%d steps (IDA %d), %.1f digits (IDA %.1f)", steps, ida.steps, digits, ida.digits)
+				t.Logf("%d steps (IDA %d), %d residuals, %.1f digits (IDA %.1f)", steps, ida.steps, residuals, digits, ida.digits)
 				if float64(steps) > 1.2*float64(ida.steps) || !(digits >= ida.digits-0.5) {
 					t.Error("outside 1.2 times IDA's steps, or half a digit of its accuracy")
 				}

@@ -85,30 +85,64 @@ func (m *Matrix) Entries(i int) iter.Seq2[int, int] {
 
 // Entry returns the place of entry (i, j), or nil if it is not stored.
 func (m *Matrix) Entry(i, j int) *float64 {
-	if uint(i) >= uint(len(m.rows)) {
-		return nil
-	}
-	if r := &m.rows[i]; uint(j-r.first) < uint(r.end-r.start) {
-		return &m.Data[r.start+j-r.first]
-	}
-	if m.far != nil {
-		for _, r := range &m.far[i] {
-			if uint(j-r.first) < uint(r.end-r.start) {
-				return &m.Data[r.start+j-r.first]
-			}
-		}
+	if k := m.index(i, j); k >= 0 {
+		return &m.Data[k]
 	}
 	return nil
 }
 
+// index returns the index in Data of entry (i, j), or -1.
+func (m *Matrix) index(i, j int) int {
+	if uint(i) >= uint(len(m.rows)) {
+		return -1
+	}
+	if r := &m.rows[i]; uint(j-r.first) < uint(r.end-r.start) {
+		return r.start + j - r.first
+	}
+	if m.far != nil {
+		for _, r := range &m.far[i] {
+			if uint(j-r.first) < uint(r.end-r.start) {
+				return r.start + j - r.first
+			}
+		}
+	}
+	return -1
+}
+
 // MulVec sets dst to m times x.
 func (m *Matrix) MulVec(dst, x []float64) {
-	for i := range m.rows {
-		sum := 0.0
-		for j, k := range m.Entries(i) {
-			sum += m.Data[k] * x[j]
+	addRun := func(sum float64, r span) float64 {
+		for j, v := range m.Data[r.start:r.end] {
+			sum += v * x[r.first+j]
 		}
-		dst[i] = sum
+		return sum
+	}
+	for i, r := range m.rows {
+		dst[i] = addRun(0, r)
+	}
+	for i, runs := range m.far {
+		dst[i] = addRun(addRun(dst[i], runs[0]), runs[1])
+	}
+}
+
+// SetComplex sets m, whose shape is the Complex of a's and b's, to a + factor b.
+func (m *Matrix) SetComplex(a, b *Matrix, factor complex128) {
+	fill := func(i int, r span) {
+		if r.start == r.end {
+			return
+		}
+		top, bottom := m.Data[m.index(2*i, 2*r.first):], m.Data[m.index(2*i+1, 2*r.first):]
+		for j, v := range b.Data[r.start:r.end] {
+			re, im := a.Data[r.start+j]+real(factor)*v, imag(factor)*v
+			top[2*j], top[2*j+1], bottom[2*j], bottom[2*j+1] = re, -im, im, re
+		}
+	}
+	for i, r := range a.rows {
+		fill(i, r)
+	}
+	for i, runs := range a.far {
+		fill(i, runs[0])
+		fill(i, runs[1])
 	}
 }
 

@@ -99,13 +99,13 @@ func advanceGo(table, e, w, beta []float64) (lower2, lower, higher float64) {
 		}
 	}
 	if k > 1 {
-		lower2 = sumOfSquares(table[(k-1)*n:][:n], w)
+		lower2 = SumOfSquares(table[(k-1)*n:][:n], w)
 	}
-	return lower2, sumOfSquares(table[k*n:][:n], w), higher
+	return lower2, SumOfSquares(table[k*n:][:n], w), higher
 }
 
-// sumOfSquares returns that of w*v, in two chains for speed.
-func sumOfSquares(v, w []float64) float64 {
+// SumOfSquares returns that of w*v, in two chains for speed.
+func SumOfSquares(v, w []float64) float64 {
 	w = w[:len(v)]
 	var even, odd float64
 	for i := 1; i < len(v); i += 2 {
