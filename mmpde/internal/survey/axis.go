@@ -66,6 +66,12 @@ func (a *axis) holds(p float64) bool {
 // width returns a bump's width in the units of the axis.
 func (a *axis) width(b bump) float64 { return a.at(b.core.top) - a.at(b.core.low) }
 
+// spacing returns how far apart nodes may be to sample a bump of some width. Long
+// tails show from afar, so a wide box allows a little more.
+func (a *axis) spacing(width float64, box extent) float64 {
+	return min(max(width/2, box.length()/32), width) * (a.to - a.from)
+}
+
 // An extent is the range of some numbers.
 type extent struct{ low, top float64 }
 
@@ -82,5 +88,3 @@ func (e *extent) include(v float64) {
 func (e extent) length() float64 { return e.top - e.low }
 
 func (e extent) magnitude() float64 { return max(-e.low, e.top) }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

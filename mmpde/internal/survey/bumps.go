@@ -1,13 +1,21 @@
 package survey
 
-import "math"
+import (
+	"math"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+)
 
 // A bump is a feature that its surroundings do not betray. Its places are shares.
 type bump struct {
 	peak, height float64
 	core         extent  // where it has half its height
 	from, to     float64 // where it has died away
+	probe        probe   // which found it
 }
+
+// isCutShort reports whether an end hides part of the core.
+func (b *bump) isCutShort() bool { return b.core.low == 0 || b.core.top == 1 }
 
 const (
 	flankPoints = 8
@@ -19,6 +27,7 @@ const (
 
 // A stencil predicts the sample at offset 0 from its flanks.
 type stencil struct {
+	reach   int
 	offsets [flankPoints]int
 	weights [flankPoints]float64
 	terms   [doubtTerms][flankPoints]float64
@@ -49,7 +58,7 @@ func newGap(reach int) gap {
 }
 
 func newStencil(offsets [flankPoints]int) stencil {
-	s := stencil{offsets: offsets, weights: lagrange(offsets[:], 0)}
+	s := stencil{reach: max(offsets[0], -offsets[0]), offsets: offsets, weights: lagrange(offsets[:], 0)}
 	for i := range s.terms {
 		with, without := lagrange(offsets[:flankPoints-i], 0), lagrange(offsets[:flankPoints-i-1], 0)
 		for j := range with {
@@ -88,18 +97,18 @@ func (s *stencil) flanks(v []float64, i, stride int) [flankPoints]float64 {
 	}
 }
 
-// surprised returns by how much v[i] misses the prediction, or 0 if that is no surprise.
-func (s *stencil) surprised(v []float64, i, stride int) float64 {
-	flanks := s.flanks(v, i, stride)
-	miss := math.Abs(v[i] - dot(&s.weights, &flanks))
-	doubt := s.noise * (math.Abs(v[i]) + math.Abs(flanks[0]) + math.Abs(flanks[flankPoints-1]))
+// surprised returns by how much v misses the flanks' prediction, or 0 if that is
+// less than factor times their doubt.
+func (s *stencil) surprised(v float64, flanks *[flankPoints]float64, factor float64) float64 {
+	miss := math.Abs(v - dot(&s.weights, flanks))
+	doubt := s.noise * (math.Abs(v) + math.Abs(flanks[0]) + math.Abs(flanks[flankPoints-1]))
 	for j := range s.terms {
-		if !(miss > surprise*doubt) {
+		if !(miss > factor*doubt) {
 			return 0
 		}
-		doubt += math.Abs(dot(&s.terms[j], &flanks))
+		doubt += math.Abs(dot(&s.terms[j], flanks))
 	}
-	if miss > surprise*doubt && finite(miss) {
+	if miss > factor*doubt && num.Finite(miss) {
 		return miss
 	}
 	return 0
@@ -160,7 +169,8 @@ func (w *window) tryGap(found *findings, g *gap, stride int) {
 		}
 		miss := 0.0
 		if s != nil {
-			miss = s.surprised(w.v, i, stride)
+			flanks := s.flanks(w.v, i, stride)
+			miss = s.surprised(w.v[i], &flanks, surprise)
 		}
 		if miss > largest {
 			best, at, largest = s, i, miss
@@ -168,135 +178,11 @@ func (w *window) tryGap(found *findings, g *gap, stride int) {
 		if miss > 0 || best == nil {
 			continue
 		}
-		if p := w.place(at); !found.covers(p) && (found.known == nil || !found.known(p)) {
-			if b, ok := w.measure(best, at, stride, g.reach); ok && !found.covers(b.peak) {
+		if p := w.place(at); largest > w.noise && !found.covers(p) && (found.known == nil || !found.known(p)) {
+			if b, ok := w.measure(probe{best, p, float64(stride) * w.cell}, best.flanks(w.v, at, stride)); ok && !found.covers(b.peak) {
 				found.bumps = append(found.bumps, b)
 			}
 		}
 		best, largest = nil, 0
 	}
-}
-
-// measure climbs from sample i to the top of its bump, and sizes that. It fails
-// if the bump is broad, or a pole.
-func (w *window) measure(s *stencil, i, stride, reach int) (b bump, ok bool) {
-	origin, spacing := w.place(i), float64(stride)*w.cell
-	within := extent{max(origin-float64(reach)*spacing, 0), min(origin+float64(reach)*spacing, 1)}
-	if s.offsets[1] > 0 {
-		within.low = 0
-	} else if s.offsets[0] < 0 {
-		within.top = 1
-	}
-	background := newton(s.offsets, s.flanks(w.v, i, stride))
-	rise := func(p float64) float64 {
-		p = min(max(p, finest/16), 1-finest/16)
-		return w.value(p) - background.at((p-origin)/spacing)
-	}
-
-	peak, top, step := origin, rise(origin), spacing
-	for _, stride := range [2]float64{spacing, -spacing} {
-		for p := peak + stride; p > within.low && p < within.top; p += stride {
-			v := rise(p)
-			if !(math.Abs(v) > math.Abs(top)) {
-				break
-			}
-			peak, top = p, v
-		}
-	}
-	for settled := 0; settled < 2; {
-		if step /= 2; step < finest {
-			return b, false
-		}
-		from, before, shoulder := peak, math.Abs(top), 0.0
-		for _, p := range [2]float64{from - step, from + step} {
-			if p < within.low || p > within.top {
-				continue
-			}
-			v := rise(p)
-			if shoulder = max(shoulder, math.Abs(v)); math.Abs(v) > math.Abs(top) {
-				peak, top = p, v
-			}
-		}
-		if settled++; !(shoulder > 0.7*before && math.Abs(top) < 1.1*before) {
-			settled = 0
-		}
-	}
-
-	high := func(p float64) bool { return rise(p)/top > 0.5 }
-	b = bump{peak: peak, height: math.Abs(top)}
-	b.core = extent{edge(high, peak, -step, within.low), edge(high, peak, step, within.top)}
-	width := b.core.length()
-	if !(width > finest && width < broad && finite(top)) {
-		return b, false
-	}
-	b.from, b.to = w.foot(b, b.core.low, -width), w.foot(b, b.core.top, width)
-	return b, true
-}
-
-// edge returns about where high first fails, going from a point towards a limit.
-func edge(high func(float64) bool, from, step, limit float64) float64 {
-	inside, outside := from, limit
-	for ; ; step *= 2 {
-		p := from + 2*step
-		if (p-limit)*step >= 0 {
-			if high(limit) {
-				return limit
-			}
-			break
-		}
-		if !high(p) {
-			outside = p
-			break
-		}
-		inside = p
-	}
-	for range 3 {
-		if middle := (inside + outside) / 2; high(middle) {
-			inside = middle
-		} else {
-			outside = middle
-		}
-	}
-	return (inside + outside) / 2
-}
-
-// foot walks away from a bump's core until the bump no longer bends the line.
-func (l *line) foot(b bump, from, width float64) float64 {
-	const farthest = 32 // widths
-	bend := math.Inf(1)
-	for d := 0.5; ; d *= 2 {
-		p := from + d*width
-		if p <= 0 || p >= 1 || d >= farthest {
-			return min(max(p, 0), 1)
-		}
-		step := min(max(p+d*width/2, 0), 1) - p
-		last := bend
-		bend = math.Abs(l.value(p)-2*l.value(p+step/2)+l.value(p+step)) / b.height
-		// Once the bend is slight and grows again, it is the background's.
-		if !(bend > negligible) || bend > last && last < 0.05 && d > 2 {
-			return p
-		}
-	}
-}
-
-// A polynomial is in Newton's form.
-type polynomial struct {
-	nodes        [flankPoints]int
-	coefficients [flankPoints]float64
-}
-
-func newton(nodes [flankPoints]int, c [flankPoints]float64) polynomial {
-	for order := 1; order < flankPoints; order++ {
-		for j := flankPoints - 1; j >= order; j-- {
-			c[j] = (c[j] - c[j-1]) / float64(nodes[j]-nodes[j-order])
-		}
-	}
-	return polynomial{nodes, c}
-}
-
-func (p *polynomial) at(z float64) (v float64) {
-	for j := flankPoints - 1; j >= 0; j-- {
-		v = v*(z-float64(p.nodes[j])) + p.coefficients[j]
-	}
-	return v
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
 
 // A field is one output of a function at one state, which is known to vary.
@@ -14,6 +15,13 @@ type field struct {
 	f, shifted func(x, t float64) float64
 	inX        bool
 	points     []point // of the first values; those of the grid may follow
+	// size is the mean variation, which judges what is negligible.
+	size float64
+	// noise is the round-off of terms that may have cancelled.
+	noise float64
+	// clue is the point whose value is the least usual. It is isolated if few come close.
+	clue     point
+	isolated bool
 
 	switches, joints []float64 // the jumps in t and in x that stay put
 	pulses           []sighting
@@ -21,6 +29,16 @@ type field struct {
 	// pending holds fine lines to scan: each crosses a feature that another found.
 	pending, scanned []cut
 	deepened         [2]bool
+}
+
+func (s *surveyor) newField(y *tally, f, shifted func(x, t float64) float64, inX bool, points []point, noise float64) *field {
+	usual, size := y.spread()
+	g := &field{surveyor: s, tally: y, f: f, shifted: shifted, inX: inX, points: points, size: size, noise: noise, clue: y.lowest}
+	if y.top-usual > usual-y.low {
+		g.clue = y.highest
+	}
+	g.isolated = y.length() > 16*size
+	return g
 }
 
 // A cut is the line in x at one share of t, or the line in t at one share of x.
@@ -36,11 +54,11 @@ type sighting struct {
 }
 
 // mostCuts bounds the fine lines of a field that is busy everywhere.
-const mostCuts = 96
+const mostCuts = 128
 
 // explore adds the field's features to the survey's.
 func (g *field) explore() {
-	clue := g.extreme()
+	clue := g.clue
 	switch {
 	case !g.inX || g.constantIn(func(p point) point { return point{clue.x, p.t} }):
 		g.inX = false
@@ -51,7 +69,7 @@ func (g *field) explore() {
 		g.explorePlane()
 	}
 	for _, p := range g.pulses {
-		if p.height > negligible*g.size() && !g.passes(p) {
+		if p.height > negligible*g.size && !g.passes(p) {
 			g.patches = append(g.patches, model.Patch{
 				T0: g.t.at(p.from), T1: g.t.at(p.to), Duration: g.t.width(p.bump),
 				X0: g.x.from, X1: g.x.to, Width: math.Inf(1),
@@ -60,8 +78,6 @@ func (g *field) explore() {
 	}
 	g.jumps, g.interfaces = append(g.jumps, g.switches...), append(g.interfaces, g.joints...)
 }
-
-func (g *field) size() float64 { return g.length() }
 
 // constantIn reports whether moving the points along one axis changes no value.
 func (g *field) constantIn(move func(point) point) bool {
@@ -77,7 +93,7 @@ func (g *field) constantIn(move func(point) point) bool {
 			if !k.set || k.point != q {
 				k.point, k.value, k.set = q, g.f(g.x.at(q.x), g.t.at(q.t)), true
 			}
-			if v != k.value && finite(v) {
+			if v != k.value && num.Finite(v) {
 				return false
 			}
 		}
@@ -118,8 +134,10 @@ func (g *field) fenced(found *findings, b bump) bool {
 // explorePlane scans a few fine lines and many coarse ones, and a fine line
 // across each new feature.
 func (g *field) explorePlane() {
-	clue := g.extreme()
-	g.pending = []cut{{true, clue.x}, {false, clue.t}, {false, 0.0137}, {true, 0.4113}, {false, 0.6427}}
+	if g.isolated {
+		g.pending = []cut{{true, g.clue.x}, {false, g.clue.t}}
+	}
+	g.pending = append(append(g.pending, rim[:]...), cut{true, 0.4113}, cut{false, 0.6427})
 	for _, x := range g.x.named {
 		g.pending = append(g.pending, cut{true, x})
 	}
@@ -144,6 +162,15 @@ func (g *field) explorePlane() {
 		}
 		scanCoarsely(cut{true, float64(i) / coarseCells}, column)
 	}
+	// Brief bumps fall between rows, so a few suggest more.
+	for rows, known := 4*coarseCells+7, 1; g.briefTracks(rows/4) > known && rows < 2*fineCells; rows = 4*rows + 5 {
+		known = g.briefTracks(rows)
+		for i := range rows {
+			c := cut{false, (float64(i) + 0.5) / float64(rows)}
+			l := g.line(c)
+			scanCoarsely(c, g.sampled(&l, 0, 1, coarseCells).v)
+		}
+	}
 	for i := range g.tracks {
 		g.patchTrack(&g.tracks[i])
 	}
@@ -154,7 +181,7 @@ func (g *field) knows(c cut, s float64) bool {
 	p := point{s, c.at}
 	if c.inTime {
 		p = point{c.at, s}
-		if slices.ContainsFunc(g.pulses, func(q sighting) bool { return q.from <= s && s <= q.to && q.height > grown*g.size() }) {
+		if slices.ContainsFunc(g.pulses, func(q sighting) bool { return q.from <= s && s <= q.to && q.height > grown*g.length() }) {
 			return true
 		}
 	}
@@ -167,16 +194,10 @@ func (g *field) knows(c cut, s float64) bool {
 func (g *field) line(c cut) line {
 	if c.inTime {
 		x := g.x.at(c.at)
-		clues := []float64{g.extreme().t}
-		for _, k := range g.tracks {
-			if birth := k.path[0]; birth.peak == c.at {
-				clues = append(clues, birth.at)
-			}
-		}
-		return line{g.t, func(t float64) float64 { return g.f(x, t) }, g.size(), clues}
+		return line{axis: g.t, f: func(t float64) float64 { return g.f(x, t) }, size: g.size, noise: g.noise, clues: []float64{g.clue.t}}
 	}
 	t := g.t.at(c.at)
-	return line{g.x, func(x float64) float64 { return g.f(x, t) }, g.size(), []float64{g.extreme().x}}
+	return line{axis: g.x, f: func(x float64) float64 { return g.f(x, t) }, size: g.size, noise: g.noise, clues: []float64{g.clue.x}}
 }
 
 func (g *field) scanPending() {
@@ -192,6 +213,9 @@ func (g *field) scanPending() {
 func (g *field) scanFinely(c cut) {
 	g.scanned = append(g.scanned, c)
 	l := g.line(c)
+	if g.points[1].x == g.points[0].x { // The points began with a line in t.
+		l.samples = g.values[:fineCells+1]
+	}
 	found := g.finely(l)
 	deepened := &g.deepened[0]
 	if c.inTime {
@@ -234,8 +258,8 @@ func (g *field) note(c cut, found *findings) {
 	for _, b := range found.bumps {
 		seen := sighting{b, c.at}
 		// The far tail of a known feature is no news, but that of an unknown one is a clue.
-		faint := b.height <= negligible*g.size()
-		g.top = max(g.top, g.low+b.height)
+		faint := b.height <= negligible*g.size
+		g.size = max(g.size, b.height*b.core.length())
 		switch {
 		case !c.inTime:
 			if !g.tracked(seen) && (!faint || len(g.tracks) < mostCuts) {
@@ -288,6 +312,6 @@ func (g *field) staysPut(c cut, p float64) bool {
 func (g *field) patchPlace(t, x extent, width, duration float64) {
 	g.patches = append(g.patches, model.Patch{
 		T0: g.t.at(t.low), T1: g.t.at(t.top), Duration: duration,
-		X0: g.x.at(x.low), X1: g.x.at(x.top), Width: width / 2 * (g.x.to - g.x.from),
+		X0: g.x.at(x.low), X1: g.x.at(x.top), Width: g.x.spacing(width, x),
 	})
 }

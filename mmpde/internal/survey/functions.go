@@ -8,7 +8,11 @@ import (
 )
 
 // A state is a made-up u and u_x, at which the functions are frozen.
-type state struct{ u, ux []float64 }
+type state struct {
+	u, ux []float64
+	// scaled says that u has the size of the solution, as no initial data are zero.
+	scaled bool
+}
 
 // plausibleStates returns states to try, the best first, given the range of each
 // component's initial data. The first avoids zeros and equal values, which would
@@ -21,11 +25,12 @@ func plausibleStates(m *model.Model, data []extent) (states []state) {
 	}
 	for _, stir := range []float64{0.382, 0, -0.382, 1e-6} {
 		n := len(data) + len(m.Variables)
-		s := state{make([]float64, n), make([]float64, n)}
+		s := state{make([]float64, n), make([]float64, n), true}
 		for k, e := range data {
 			if e.length() < 0 {
 				e = extent{}
 			}
+			s.scaled = s.scaled && e.magnitude() > 0
 			change := stir * firstPositive(e.length(), 1e-2*e.magnitude(), 1) / math.Sqrt(float64(k+1))
 			s.u[k], s.ux[k] = e.top-change, change/length
 			if e.length() == 0 {
@@ -35,6 +40,7 @@ func plausibleStates(m *model.Model, data []extent) (states []state) {
 		for j, v := range m.Variables {
 			s.u[len(data)+j] = v.Initial
 			if v.Locates == model.Nowhere {
+				s.scaled = s.scaled && v.Initial != 0
 				s.u[len(data)+j] += stir * firstPositive(1e-2*math.Abs(v.Initial), 1) / math.Sqrt(float64(j+2))
 			}
 		}
@@ -54,7 +60,7 @@ func (s *surveyor) shifted(from state) state {
 	for j := len(s.m.Names); j < len(u); j++ {
 		u[j] += 1e-4 * firstPositive(math.Abs(u[j]), s.x.to-s.x.from, 1)
 	}
-	return state{u, from.ux}
+	return state{u, from.ux, from.scaled}
 }
 
 // A function is any function of the model, in one form.
@@ -65,6 +71,7 @@ type function struct {
 	freeze func(at state) frozen
 	// scalar, if set, is the same function, and quicker.
 	scalar func(x, t, u, ux float64) float64
+	source bool
 	inX    bool // it takes x
 }
 
@@ -105,7 +112,7 @@ func (s *surveyor) functions() (all []function) {
 			add(n, ofXAndT, func(at state) frozen {
 				return func(out []float64, x, t float64) { term.Point(out, x, t, at.u, at.ux) }
 			})
-			all[len(all)-1].scalar = term.Scalar
+			all[len(all)-1].scalar, all[len(all)-1].source = term.Scalar, term == m.Source
 		}
 	}
 	for _, matrix := range []model.Matrix{m.CapacityMatrix, m.Mixed} {

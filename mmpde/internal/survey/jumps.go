@@ -7,7 +7,7 @@ import "math"
 func (w *window) findJumps(found *findings) {
 	const leastJump, roundOff = 1e-7, 1e-11
 	v, n := w.v, len(w.v)-1
-	least := leastJump * max(found.size, w.line.size)
+	least := leastJump*max(found.size, w.line.size) + w.noise
 	for i := range n {
 		change := v[i+1] - v[i]
 		if change == 0 {

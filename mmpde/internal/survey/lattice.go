@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
 
 // A point is a share of the interval and a share of the duration.
@@ -11,10 +13,10 @@ type point struct{ x, t float64 }
 
 // A function that is constant, to the last bit, at these points is left alone.
 var (
-	timePoints = sync.OnceValue(func() []point { return crowded(lattice(fineCells, 1), 0, 32) })
+	timePoints = sync.OnceValue(func() []point { return crowded(cut{true, 0.4321}.points(), 0, 32) })
 	// A Fibonacci lattice of n points has one in every box of area 2/n, and no two
 	// share an x or a t.
-	planePoints = sync.OnceValue(func() []point { return crowded(lattice(1597, 987), 256, 48) })
+	planePoints = sync.OnceValue(func() []point { return crowded(lattice(1597, 987), 192, 48) })
 	// The rows and columns of the grid are also the coarse lines.
 	gridPoints = sync.OnceValue(func() []point {
 		points := make([]point, gridSide*gridSide)
@@ -23,7 +25,24 @@ var (
 		}
 		return points
 	})
+	rimPoints = sync.OnceValue(func() []point { return slices.Concat(rim[0].points(), rim[1].points(), rim[2].points()) })
 )
+
+// The rim holds the lines along the start and the walls, where small sources
+// are most often put.
+var rim = [...]cut{{false, finest}, {true, 1e-7}, {true, 1 - 1e-7}}
+
+// points returns those that a fine scan of the cut samples.
+func (c cut) points() []point {
+	points := make([]point, fineCells+1)
+	for i := range points {
+		s := float64(i) * (1.0 / fineCells)
+		if points[i] = (point{s, c.at}); c.inTime {
+			points[i] = point{c.at, s}
+		}
+	}
+	return points
+}
 
 const gridSide = coarseCells + 1
 
@@ -35,7 +54,8 @@ func lattice(n, stride int) []point {
 	return points
 }
 
-// crowded adds points that approach the ends of x and of t geometrically.
+// crowded adds points that approach the ends of x and of t geometrically, and
+// some at round shares, which people favour.
 func crowded(points []point, inX, inT int) []point {
 	const farthest, nearest = 1e-3, 1e-7
 	pair := func(i, n int) (toEnd, across float64) {
@@ -53,6 +73,11 @@ func crowded(points []point, inX, inT int) []point {
 	for i := range inT {
 		t, x := pair(i, inT)
 		points = append(points, point{x, t})
+	}
+	const round = 20
+	for i := range round {
+		_, across := pair(2*i, round)
+		points = append(points, point{float64(i) / round, across}, point{across, justAfter(float64(i) / round)}, point{0.5, justAfter(float64(i) / round)})
 	}
 	return append(points, point{0.4321, 0}, point{0.4321, 1})
 }
@@ -98,7 +123,7 @@ type tally struct {
 
 // note takes the value v, which differs from the first, at point i of n.
 func (y *tally) note(v float64, p point, i, n int) {
-	if y.values == nil && finite(v) {
+	if y.values == nil && num.Finite(v) {
 		if y.length() < 0 {
 			y.first = v
 		} else {
@@ -108,25 +133,37 @@ func (y *tally) note(v float64, p point, i, n int) {
 	if y.values != nil {
 		y.values[i] = v
 	}
-	if v < y.low && finite(v) {
+	if v < y.low && num.Finite(v) {
 		y.low, y.lowest = v, p
 	}
-	if v > y.top && finite(v) {
+	if v > y.top && num.Finite(v) {
 		y.top, y.highest = v, p
 	}
 }
 
-// extreme returns the point at which the value is least like the usual one.
-func (y *tally) extreme() point {
-	if y.top-y.first > y.first-y.low {
-		return y.highest
+// spread returns the usual value of the even points that come first, and their
+// mean distance from it. Unlike the range, a pole at an end hardly affects that.
+func (y *tally) spread() (usual, distance float64) {
+	if !y.varies() {
+		return y.first, 0
 	}
-	return y.lowest
+	v := y.values[1:fineCells]
+	some := slices.DeleteFunc([]float64{v[97], v[311], v[499], v[733], v[919]}, func(v float64) bool { return !num.Finite(v) })
+	if slices.Sort(some); len(some) == 0 {
+		some = append(some, y.first)
+	}
+	usual = some[len(some)/2]
+	for _, v := range v {
+		if d := math.Abs(v - usual); num.Finite(d) {
+			distance += d / fineCells
+		}
+	}
+	return usual, distance
 }
 
-// repeats reports whether y is a multiple of z plus a constant at the first n
-// points, and so has nothing new to show.
-func (y *tally) repeats(z *tally, n int) bool {
+// repeats reports whether y, at its first n points, is a multiple of z plus a
+// constant, and so has nothing new to show. Its points are every stride'th of z's.
+func (y *tally) repeats(z *tally, n, stride int) bool {
 	far := 0
 	for i, v := range y.values[:n] {
 		if math.Abs(v-y.first) > math.Abs(y.values[far]-y.first) {
@@ -134,11 +171,17 @@ func (y *tally) repeats(z *tally, n int) bool {
 		}
 	}
 	change := y.values[far] - y.first
-	slope := change / (z.values[far] - z.first)
+	if z.length() < 1e-6*math.Abs(z.first) { // It may have too few digits left.
+		return false
+	}
+	slope := change / (z.values[far*stride] - z.first)
 	for i, v := range y.values[:n] {
+		w := z.values[i*stride]
+		if num.Finite(v) && !(math.Abs(v-y.first-slope*(w-z.first)) <= 1e-12*math.Abs(change)) {
+			return false
+		}
 		// Where z has a background that y lacks, only y shows faint tails.
-		w := z.values[i]
-		if finite(v) && !(math.Abs(v-y.first-slope*(w-z.first)) <= 1e-12*math.Abs(change)) || w == z.first && v != y.first {
+		if w == z.first && v != y.first && y.first == 0 {
 			return false
 		}
 	}
@@ -152,18 +195,28 @@ func (s *surveyor) varying(f function, states []state) (fields []*field) {
 	if inX {
 		parts = append(parts, gridPoints())
 	}
-	accepted := 0
+	accepted, noise := 0, make([]float64, f.outputs)
 	for _, at := range states {
-		if accepted == 2 {
+		if accepted == 2 || accepted == 1 && s.repeatsAtAGlance(f, at, fields) {
 			break
 		}
 		tallies := s.sample(f, at, parts)
+		if inX && f.source && accepted == 0 && !slices.ContainsFunc(tallies, tally.varies) {
+			if onRim := s.sample(f, at, [][]point{rimPoints()}); slices.ContainsFunc(onRim, tally.varies) {
+				points = slices.Concat(points, rimPoints())
+				parts[0] = points
+				tallies = s.sample(f, at, parts)
+			}
+		}
 		for k := range tallies {
 			y := &tallies[k]
-			if y.length() > 0 && !slices.ContainsFunc(fields, func(g *field) bool { return y.repeats(g.tally, len(points)) }) {
-				fields = append(fields, &field{
-					surveyor: s, tally: y, f: f.output(k, at), shifted: f.output(k, s.shifted(at)), inX: inX, points: points,
-				})
+			if accepted == 0 && at.scaled && y.length() >= 0 {
+				const roundOff = 1e-13
+				usual, _ := y.spread()
+				noise[k] = roundOff * math.Abs(usual)
+			}
+			if y.length() > noise[k] && !slices.ContainsFunc(fields, func(g *field) bool { return y.repeats(g.tally, len(g.points), 1) }) {
+				fields = append(fields, s.newField(y, f.output(k, at), f.output(k, s.shifted(at)), inX, points, noise[k]))
 			}
 		}
 		if !slices.ContainsFunc(tallies, func(y tally) bool { return y.length() < 0 }) {
@@ -172,6 +225,29 @@ func (s *surveyor) varying(f function, states []state) (fields []*field) {
 		}
 	}
 	return fields
+}
+
+func (y tally) varies() bool { return y.values != nil }
+
+// repeatsAtAGlance reports whether a few points show f to vary at a new state
+// just as it did at the last, as it does if u only adds to it or scales it.
+func (s *surveyor) repeatsAtAGlance(f function, at state, fields []*field) (repeats bool) {
+	const stride = 17
+	if len(fields) == 0 {
+		return false
+	}
+	few := make([]point, fineCells/stride)
+	for i := range few {
+		few[i] = fields[0].points[i*stride]
+	}
+	for _, y := range s.sample(f, at, [][]point{few}) {
+		if y.varies() {
+			if repeats = slices.ContainsFunc(fields, func(g *field) bool { return y.repeats(g.tally, len(few), stride) }); !repeats {
+				break
+			}
+		}
+	}
+	return repeats
 }
 
 // sample tallies each output of f. It gives up on a state that f keeps refusing.

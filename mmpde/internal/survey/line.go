@@ -27,8 +27,12 @@ type line struct {
 	f func(p float64) float64
 	// size is the range of the function that the line is cut from, if known.
 	size float64
+	// noise is a change too small to mean anything.
+	noise float64
 	// clues are shares at which the function is known to stand out.
 	clues []float64
+	// samples, if set, are those of a fine scan.
+	samples []float64
 }
 
 func (l *line) value(s float64) float64 { return l.f(l.at(s)) }
@@ -105,14 +109,26 @@ func (l *line) cells() int {
 }
 
 func (s *scanner) withCells(l line, cells int) (found findings) {
-	s.scan(&found, &l, 0, 1, cells)
+	if len(l.samples) == cells+1 {
+		w := window{&l, 0, 1, 1.0 / fineCells, l.samples}
+		w.search(&found)
+	} else {
+		s.scan(&found, &l, 0, 1, cells)
+	}
 	rough, reach := found.rough, zoomCells/float64(fineCells)
+	startZooms := endZooms
 	for _, p := range l.clues {
-		s.scan(&found, &l, p-reach/zoomFactor/2, p+reach/zoomFactor/2, zoomCells)
+		if half := reach / zoomFactor / 2; p > half && p < 1-half {
+			s.scan(&found, &l, p-half, p+half, zoomCells)
+		} else if p == finest {
+			startZooms = namedZooms
+		}
 	}
 	for zoom := range namedZooms {
-		if reach /= zoomFactor; zoom < endZooms {
+		if reach /= zoomFactor; zoom < startZooms {
 			s.scan(&found, &l, 0, reach, zoomCells)
+		}
+		if zoom < endZooms {
 			s.scan(&found, &l, 1-reach, 1, zoomCells)
 		}
 		for _, p := range l.named {

@@ -22,7 +22,8 @@
 //	the same, touching an end      1e-6 wide
 //	in both at once                2e-2 by 2e-2  w = 4e-3, or 1e-3 on a background of zero
 //
-// A feature at a time or a place that the user names is found down to 1e-10.
+// A source that touches an end of the interval need only last 1e-3, and one that is
+// on from T0 need only be 1e-3 wide. A feature at a time or a place that the user names is found down to 1e-10.
 //
 // With no final time, pulses are sought up to T0 + 1e6, and must last 1% of the
 // time since T0. Nothing is sought beyond where a free end starts. A feature
@@ -84,7 +85,7 @@ func (s *surveyor) initialData(places []float64) []state {
 	data := make([]extent, len(u))
 	for k := range u {
 		data[k] = extent{math.Inf(1), math.Inf(-1)}
-		l := line{axis: x, f: func(x float64) float64 {
+		l := line{axis: x, clues: []float64{0.5, x.share(0)}, f: func(x float64) float64 {
 			fill(u, func() { m.Initial(u, x) })
 			data[k].include(u[k])
 			return u[k]
@@ -103,7 +104,7 @@ func (s *surveyor) initialData(places []float64) []state {
 			if b.height > negligible*found.size && !found.fences(x, b) {
 				s.patches = append(s.patches, model.Patch{
 					T0: m.T0, T1: m.T0, Duration: math.Inf(1),
-					X0: x.at(b.from), X1: x.at(b.to), Width: x.width(b) / 2,
+					X0: x.at(b.from), X1: x.at(b.to), Width: x.spacing(b.core.length(), extent{b.from, b.to}),
 				})
 			}
 		}

@@ -104,6 +104,14 @@ func TestSmoothProblemsHaveNoFeatures(t *testing.T) {
 	}
 }
 
+func TestRoundOffIsNoFeature(t *testing.T) {
+	m := driven(func(t float64) float64 { return math.Tanh(18-9*t) + 1e-9*math.Sin(t) })
+	m.Initial = func(u []float64, _ float64) { u[0] = 1 }
+	if f := Survey(m, nil, nil); len(f.Jumps)+len(f.Patches) > 0 {
+		t.Errorf("%.3v", f)
+	}
+}
+
 func TestJumpsAreLocatedToTheLastBit(t *testing.T) {
 	for _, c := range []struct{ periods, duty float64 }{{1, 0.5}, {20, 0.5}, {1031, 0.5}, {4000, 0.5}, {100, 0.01}} {
 		wave := func(t float64) float64 { return when(math.Mod(t, 10) >= 10*(1-c.duty)) + math.Sin(t/c.periods) }
@@ -215,6 +223,35 @@ func TestEveryPulseOfATrainIsSampled(t *testing.T) {
 					break
 				}
 			}
+		}
+	}
+}
+
+func TestSmallSourcesAreFoundWherePeoplePutThem(t *testing.T) {
+	for name, c := range map[string]struct {
+		source func(x, t float64) float64
+		jumps  int
+	}{
+		"a stimulus at a wall": {func(x, t float64) float64 { return when(x < 1e-4 && t > 0.012 && t < 0.0131) }, 2},
+		"a kick at the start":  {func(x, t float64) float64 { return when(x > 0.333 && x < 0.3341 && t < 1e-9) }, 1},
+		"an instant":           {func(_, t float64) float64 { return when(t > 0 && t < 1e-9) }, 2},
+		"beside a pole":        {func(x, t float64) float64 { return 1/(x*x) + when(t > 0.612 && t < 0.614) }, 2},
+		"a pulsed beam":        {func(x, t float64) float64 { return when(math.Mod(t+0.013, 0.05) > 0.04) * bell((x-0.1-0.8*t)/2e-3) }, 40},
+	} {
+		if f := Survey(forced(c.source), nil, nil); len(f.Jumps) != c.jumps {
+			t.Errorf("%s: jumps at %v", name, f.Jumps)
+		}
+	}
+	if f := Survey(starting(func(x float64) float64 { return box((x - 0.5) / 1e-6) }), nil, nil); len(f.Edges) != 2 {
+		t.Errorf("a needle in the middle: %+v", f)
+	}
+}
+
+func TestALastingLayerGetsOnePatch(t *testing.T) {
+	for _, depth := range []float64{5e-5, 3e-4, 3e-3} {
+		f := Survey(forced(func(x, t float64) float64 { return math.Exp(-x/depth) + math.Sin(x-t) }), nil, nil)
+		if len(f.Patches) != 1 || !samples(f, depth, 0, depth, inf) || !samples(f, depth, 1, depth, inf) {
+			t.Errorf("depth %g: %.3v", depth, f.Patches)
 		}
 	}
 }

@@ -21,8 +21,9 @@ const (
 	mostSightings, mostTracks     = 1 << 12, 1 << 9
 	// A bump is sought within sought widths of where it is expected.
 	sought = 6
-	// A run is trusted to keep track of a bump that has this share of its later height.
-	grown = 0.1
+	// A run may lose a bump that has faded to one share of its later height, and
+	// is trusted with it again once it has grown to another.
+	faded, grown = 3e-3, 0.1
 )
 
 // follow tracks a bump back to its birth and on to its end.
@@ -36,14 +37,32 @@ func (g *field) follow(seen sighting) {
 	k.path = append(k.path, g.walk(&k, seen, 1)[1:]...)
 	top := k.tallest()
 	k.still = !slices.ContainsFunc(k.path, func(s sighting) bool { return math.Abs(s.peak-top.peak) > 2*top.core.length() })
-	g.top = max(g.top, g.low+k.height)
+	g.size = max(g.size, k.height*top.core.length())
 	g.tracks = append(g.tracks, k)
-	if k.still && k.height > negligible*g.size() {
+	if k.still && k.height > negligible*g.size {
 		g.pending = append(g.pending, cut{true, top.peak})
-	} else if first := k.path[0]; first.at > 0 && first.height > grown*k.height {
-		// So sudden a birth may be a jump in time.
-		g.pending = append(g.pending, cut{true, first.peak})
 	}
+	// A sudden birth or death may be a jump in time.
+	for _, end := range []sighting{k.path[0], k.path[len(k.path)-1]} {
+		if end.at > 0 && end.at < 1 && end.height > faded*k.height {
+			const reach, cells = 1e-6, 7
+			c, found := cut{true, end.peak}, findings{}
+			l := g.line(c)
+			g.scan(&found, &l, end.at-reach, end.at+reach, cells)
+			g.noteJumps(c, found.jumps)
+		}
+	}
+}
+
+// briefTracks counts the tracks that could fall between so many rows.
+func (g *field) briefTracks(rows int) (count int) {
+	for _, k := range g.tracks {
+		life := k.path[len(k.path)-1].at - k.path[0].at
+		if life > 0 && life*float64(rows) < 1 && k.height > negligible*g.size {
+			count++
+		}
+	}
+	return count
 }
 
 func (k *track) tallest() sighting {
@@ -88,17 +107,31 @@ func (g *field) nextStop(from, to float64) float64 {
 
 // lookFor returns the bump like last that is nearest to x at time t.
 func (g *field) lookFor(last sighting, x, t float64) (next sighting, ok bool) {
-	const cells = 48
 	width := last.core.length()
 	x = min(max(x, 0), 1)
-	l, found := g.line(cut{false, t}), findings{}
-	if w := g.sampled(&l, x-3*sought*width, x+3*sought*width, cells); w.size() > 0 {
+	l, found, nearest := g.line(cut{false, t}), findings{}, sought*width
+	resembles := func(b bump) bool {
+		const ratio = 32
+		widening := b.core.length() / width
+		return math.Abs(b.peak-x) < nearest && b.height < ratio*last.height && last.height < ratio*b.height &&
+			(widening > 0.4 && widening < 2.5 || b.isCutShort() || last.isCutShort())
+	}
+	p := last.probe
+	p.origin += x - last.peak
+	if b, ok := l.revisit(p); ok && resembles(b) {
+		return sighting{b, t}, true
+	}
+	reach, cells := 3*sought*width, 48
+	if x < reach || x > 1-reach {
+		// The one flank that an end leaves must be longer.
+		reach, cells = 4*reach, 96
+	}
+	if w := g.sampled(&l, x-reach, x+reach, cells); w.size() > 0 {
 		w.findBumps(&found)
 	}
-	nearest := sought * width
 	for _, b := range found.bumps {
-		if d := math.Abs(b.peak - x); d < nearest {
-			next, ok, nearest = sighting{b, t}, true, d
+		if resembles(b) {
+			next, ok, nearest = sighting{b, t}, true, math.Abs(b.peak-x)
 		}
 	}
 	return next, ok
@@ -114,12 +147,14 @@ func (k *track) offset(x, t float64) (outside, speed float64) {
 	i, _ := slices.BinarySearchFunc(k.path, t, func(s sighting, t float64) int { return cmp.Compare(s.at, t) })
 	i = min(max(i, 1), len(k.path)-1)
 	a, b := k.path[max(i-1, 0)], k.path[i]
-	if b.at > a.at && !k.still {
-		speed = (b.peak - a.peak) / (b.at - a.at)
-	}
 	width := max(a.core.length(), b.core.length())
-	x -= speed * (t - a.at)
-	return max(a.from-x, x-a.to) / width, math.Abs(speed) / width
+	if b.at > a.at && !k.still {
+		x -= (b.peak - a.peak) * min(max((t-a.at)/(b.at-a.at), -1), 2)
+		// Close sightings may not tell that the bump moves.
+		from, to := k.path[0], k.path[len(k.path)-1]
+		speed = max(math.Abs(b.peak-a.peak)/(b.at-a.at), math.Abs(to.peak-from.peak)/(to.at-from.at))
+	}
+	return max(a.from-x, x-a.to) / width, speed / width
 }
 
 // tracked reports whether a bump in x lies on a known track, or is its faint trace.
@@ -141,7 +176,7 @@ func (g *field) passes(pulse sighting) bool {
 // patchTrack patches a still bump for its whole life, and a travelling one from
 // its birth until it has grown.
 func (g *field) patchTrack(k *track) {
-	if k.height <= negligible*g.size() {
+	if k.height <= negligible*g.size {
 		return
 	}
 	if k.still {
@@ -154,14 +189,18 @@ func (g *field) patchTrack(k *track) {
 		height = max(height, k.path[i].height)
 		later[i] = height
 	}
-	weak := func(i int) bool { return k.path[i].height < grown*later[i] }
+	weak, lost := make([]bool, len(later)), false
+	for i, s := range k.path {
+		lost = s.height < faded*later[i] || lost && s.height < grown*later[i]
+		weak[i] = lost
+	}
 	for i := 0; i < len(k.path); i++ {
-		if i > 0 && !weak(i) {
+		if i > 0 && !weak[i] {
 			continue
 		}
 		first := k.path[i]
 		x, width, j := extent{first.from, first.to}, k.widthAt(i), i
-		for weak(j) && (j == i || x.length() < longestPath*width) {
+		for weak[j] && (j == i || x.length() < longestPath*width) {
 			j++
 			x = extent{min(x.low, k.path[j].from), max(x.top, k.path[j].to)}
 			width = min(width, k.widthAt(j))
@@ -181,7 +220,7 @@ func (g *field) patchTrack(k *track) {
 
 // widthAt returns the width at sighting i, or at the next one that no end cuts short.
 func (k *track) widthAt(i int) float64 {
-	for i+1 < len(k.path) && (k.path[i].core.low == 0 || k.path[i].core.top == 1) {
+	for i+1 < len(k.path) && k.path[i].isCutShort() {
 		i++
 	}
 	return k.path[i].core.length()
@@ -205,8 +244,13 @@ func (g *field) patchStill(k *track) {
 			life = extent{min(life.low, p.from), max(life.top, p.to)}
 		}
 	}
-	if len(g.switches) > 0 {
-		life = extent{0, 1}
+	for _, t := range g.switches {
+		at := g.x.at(top.peak)
+		if math.Abs(g.f(at, t)-g.f(at, math.Nextafter(t, math.Inf(-1)))) > faded*top.height {
+			// The track ends a little short of a switch, and the patch must not.
+			life.include(max(g.t.share(t)-finest, 0))
+			life.include(min(g.t.share(t)+longestStride, 1))
+		}
 	}
 	g.patchPlace(life, x, width, math.Inf(1))
 }
