@@ -1,5 +1,5 @@
 // Movingmesh opens the course's notebooks, executes them without Jupyter, and
-// solves named problems.
+// solves typed and named problems.
 //
 // Usage:
 //
@@ -36,7 +36,7 @@ type command struct {
 var commands = []command{
 	{"run", "execute notebooks without Jupyter", runCommand},
 	{"lab", "open the notebooks in JupyterLab, installing what is missing", labCommand},
-	{"solve", "solve a named problem", solveCommand},
+	{"solve", "solve an equation typed in a file, or a named problem", solveCommand},
 	{"version", "print the version and commit", versionCommand},
 }
 

@@ -6,17 +6,28 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/movingmesh/movingmesh/mmpde"
 )
 
-const solveUsage = `Usage: movingmesh solve PROBLEM [FLAG...]
+const solveUsage = `Usage: movingmesh solve FILE.pde [-set NAME=VALUE]... [FLAG...]
+       movingmesh solve PROBLEM [FLAG...]
 
-Solve integrates a named problem and prints a summary. Read its status: a run
-that reaches its end with the status "peak-lost" exits with 0, yet its last
-frames are not a solution. The problems, with the flags that are theirs alone:
+Solve integrates a problem and prints a summary. Read its status: a run that
+reaches its end with the status "peak-lost" exits with 0, yet its last frames
+are not a solution. A file holds one statement a line, such as:
+
+  u_t = eps u_xx - u u_x
+  0 < x < 1
+  0 < t < 1
+  u(x, 0) = sin(2 pi x)
+  u(0, t) = 0
+  u(1, t) = 0
+  eps = 1e-3
+
+With no flag that names a part of the method, the answer to a file is checked,
+and has an error estimate. The named problems, with the flags that are theirs alone:
 
 `
 
@@ -25,39 +36,59 @@ func solveCommand(ctx context.Context, args []string, stdout, stderr io.Writer) 
 	if err != nil {
 		return err
 	}
-	if err := checkUnused(job.csv); err != nil {
-		return err
+	outputs := job.outputs()
+	for _, o := range outputs {
+		if err := o.check(); err != nil {
+			return err
+		}
 	}
-	sol, estimate, solveErr := job.solve(ctx)
+	sol, estimate, solveErr := job.solve(ctx, stderr)
 	if sol == nil {
 		return usageError{solveErr}
+	}
+	if errors.Is(solveErr, context.Canceled) {
+		// The solution may be an earlier run's, and part of a file would block the retry.
+		solveErr, outputs = &mmpde.Error{T: sol.Last().T, Err: context.Canceled}, nil
 	}
 	s := summarise(job, sol, estimate, solveErr)
 	for _, warning := range s.Warnings {
 		_, _ = fmt.Fprintln(stderr, "warning:", warning)
 	}
-	write := s.writeText
+	write, to := s.writeText, stdout
 	if job.json {
 		write = s.writeJSON
+	}
+	if job.csv == standardOutput {
+		to = stderr
 	}
 	if sol.Status == mmpde.PeakLost && job.reachedStop(sol) {
 		solveErr = nil // The comparison of a good mesh with a bad one is a use of its own.
 	}
-	return errors.Join(solveErr, write(stdout), writeCSV(job.csv, sol))
+	err = errors.Join(solveErr, write(to))
+	for _, o := range outputs {
+		err = errors.Join(err, o.save(ctx, sol, stdout))
+	}
+	return err
 }
 
 // A solveJob is a parsed solve command.
 type solveJob struct {
-	problem   mmpde.Problem
-	settings  *mmpde.Settings
+	setup
+	title     string
 	blowup    bool
 	stopGiven bool
 	accuracy  float64 // 0 for a single run
-	csv       string
+	at        []float64
+	csv, plot string
 	json      bool
 }
 
-func (j *solveJob) solve(ctx context.Context) (*mmpde.Solution, *mmpde.Estimate, error) {
+func (j *solveJob) solve(ctx context.Context, stderr io.Writer) (*mmpde.Solution, *mmpde.Estimate, error) {
+	if isTerminal(stderr) {
+		line := startProgress(stderr)
+		defer line.stop()
+		j.settings.Progress = line.report
+	}
 	if j.accuracy == 0 {
 		sol, err := mmpde.Solve(ctx, j.problem, j.settings)
 		return sol, nil, err
@@ -76,15 +107,16 @@ func parseSolve(args []string, stderr io.Writer) (*solveJob, error) {
 	flags := flag.NewFlagSet("solve", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
 	method := addMethodFlags(flags)
-	var build func() (namedSetup, error)
+	var build func() (setup, error)
+	var subject string
 	if len(args) > 0 && !strings.HasPrefix(args[0], "-") {
-		named, err := findProblem(args[0])
+		define, err := findProblem(args[0])
 		if err != nil {
 			return nil, usageError{err}
 		}
-		build, args = named.define(flags), args[1:]
+		build, subject, args = define(flags), args[0], args[1:]
 	}
-	err := flags.Parse(args)
+	err := parseWithPlainNumbers(flags, args)
 	switch {
 	case errors.Is(err, flag.ErrHelp):
 		_, _ = io.WriteString(stderr, solveUsage+listProblems()+"\nFlags:\n")
@@ -92,7 +124,7 @@ func parseSolve(args []string, stderr io.Writer) (*solveJob, error) {
 		flags.PrintDefaults()
 		return nil, err
 	case build == nil:
-		return nil, usageError{errors.New("solve needs the name of a problem first:\n\n" + listProblems())}
+		return nil, usageError{errors.New("solve needs a .pde file or the name of a problem first:\n\n" + listProblems())}
 	case err != nil:
 		return nil, usageError{fmt.Errorf(`%w; see "movingmesh help solve"`, err)}
 	case flags.NArg() > 0:
@@ -102,31 +134,9 @@ func parseSolve(args []string, stderr io.Writer) (*solveJob, error) {
 	if err != nil {
 		return nil, usageError{err}
 	}
-	job, err := method.job(flags, setup)
+	job, err := method.job(flags, setup, subject)
 	if err != nil {
 		return nil, usageError{err}
 	}
 	return job, nil
-}
-
-// checkUnused refuses a path that holds somebody's data.
-func checkUnused(path string) error {
-	if info, err := os.Stat(path); path != "" && err == nil && (info.IsDir() || info.Mode().IsRegular() && info.Size() > 0) {
-		return fmt.Errorf("-csv: %s exists, and is not overwritten; remove it or choose another name", path)
-	}
-	return nil
-}
-
-func writeCSV(path string, sol *mmpde.Solution) error {
-	if path == "" {
-		return nil
-	}
-	if err := checkUnused(path); err != nil {
-		return err
-	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
-	if err != nil {
-		return fmt.Errorf("-csv: %w", err)
-	}
-	return errors.Join(sol.WriteCSV(file), file.Close())
 }

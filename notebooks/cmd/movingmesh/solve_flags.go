@@ -1,11 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
 	"math"
-	"strconv"
+	"path/filepath"
+	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde"
 )
@@ -13,7 +15,8 @@ import (
 // methodFlags are the flags that every problem has.
 type methodFlags struct {
 	n, ip, order             int
-	equation, tau, csv       string
+	equation, tau, csv, plot string
+	at                       []float64
 	tol, stop, end, accuracy float64
 	upwind, json             bool
 }
@@ -30,7 +33,13 @@ func addMethodFlags(flags *flag.FlagSet) *methodFlags {
 	flags.Float64Var(&m.stop, "stop", 0, "stop when max |u| reaches `UMAX` (default for blow-up: when the monitor reaches 1e12)")
 	flags.Float64Var(&m.end, "end", 0, "the final time `T` (default the problem's)")
 	flags.Float64Var(&m.accuracy, "accuracy", 0, "choose the mesh and tolerance for the relative accuracy `REL`,\nin t* or in u at the final time, and estimate the error")
-	flags.StringVar(&m.csv, "csv", "", "write the frames to a new `FILE`")
+	flags.StringVar(&m.csv, "csv", "", "write the frames to a new `FILE`, or with - to the standard output")
+	flags.StringVar(&m.plot, "plot", "", "draw the solution in a new `FILE`: .png, .svg, .pdf, or an animated .gif")
+	flags.Func("at", "print each unknown at the final time at `X`; may be repeated", func(text string) error {
+		x, err := parseNumber(text)
+		m.at = append(m.at, x)
+		return err
+	})
 	flags.BoolVar(&m.json, "json", false, "print the summary as one JSON object")
 	return m
 }
@@ -41,22 +50,32 @@ var equations = map[string]mmpde.Equation{
 }
 
 // job applies the flags that were given to a problem and its default settings.
-func (m *methodFlags) job(flags *flag.FlagSet, setup namedSetup) (*solveJob, error) {
+func (m *methodFlags) job(flags *flag.FlagSet, setup setup, subject string) (*solveJob, error) {
 	given := make(map[string]bool)
 	flags.Visit(func(f *flag.Flag) { given[f.Name] = true })
-	if err := m.check(given); err != nil {
+	if err := cmp.Or(m.check(given), checkPlaces(setup.problem, m.at)); err != nil {
 		return nil, err
 	}
-	j := &solveJob{problem: setup.problem, settings: setup.settings, blowup: setup.settings.Stop.Level() > 0, csv: m.csv, json: m.json}
+	j := &solveJob{setup: setup, title: filepath.Base(subject), at: m.at, csv: m.csv, plot: m.plot, json: m.json}
+	if j.settings == nil {
+		j.settings = new(mmpde.Settings)
+	} else if !given["accuracy"] {
+		given["n"], given["tol"] = true, true
+	}
+	j.blowup = j.settings.Stop.Level() > 0
 	if given["accuracy"] {
 		j.accuracy = m.accuracy
 		if j.blowup {
 			j.settings = new(mmpde.Settings) // The paper's settings are not made for digits.
 		}
-	} else {
-		j.settings.N, j.settings.RelTol, j.settings.AbsTol = m.n, m.tol, m.tol
 	}
 	s := j.settings
+	if given["n"] {
+		s.N = m.n
+	}
+	if given["tol"] {
+		s.RelTol, s.AbsTol = m.tol, m.tol
+	}
 	s.Upwind = m.upwind
 	if given["mmpde"] {
 		s.Equation = equations[m.equation]
@@ -84,11 +103,15 @@ func (m *methodFlags) job(flags *flag.FlagSet, setup namedSetup) (*solveJob, err
 	return j, err
 }
 
+const maxCells = 1_000_000
+
 // check refuses the values that the library would take for "use the default".
 func (m *methodFlags) check(given map[string]bool) error {
 	switch {
 	case m.n < 1:
 		return fmt.Errorf("-n must be at least 2, not %d", m.n)
+	case m.n > maxCells:
+		return fmt.Errorf("-n must be at most %d, not %d", maxCells, m.n)
 	case m.order == 0:
 		return errors.New("-order must be 2, 4 or 6, not 0")
 	case !(m.tol > 0):
@@ -103,6 +126,10 @@ func (m *methodFlags) check(given map[string]bool) error {
 		return errors.New("-accuracy chooses -n and -tol itself, so leave them out")
 	case given["csv"] && m.csv == "":
 		return errors.New("-csv needs the name of a file")
+	case given["plot"] && !slices.Contains(plotFormats, formatOf(m.plot)):
+		return fmt.Errorf("-plot needs the name of a file that ends in .png, .svg, .pdf or .gif, not %q", m.plot)
+	case given["plot"] && filepath.Clean(m.plot) == filepath.Clean(m.csv):
+		return errors.New("-plot and -csv name the same file")
 	}
 	return nil
 }
@@ -114,7 +141,7 @@ func parseTau(text string) (mmpde.TauRule, error) {
 	case "auto":
 		return mmpde.AutoTau{}, nil
 	}
-	tau, err := strconv.ParseFloat(text, 64)
+	tau, err := parseNumber(text)
 	if err != nil || !(tau > 0) || math.IsInf(tau, 1) {
 		return nil, fmt.Errorf("-tau must be variable, auto or a finite number above 0, not %q", text)
 	}

@@ -8,26 +8,32 @@ import (
 	"strings"
 
 	"github.com/movingmesh/movingmesh/mmpde"
+	"github.com/movingmesh/movingmesh/mmpde/notation"
 	"github.com/movingmesh/movingmesh/mmpde/problems"
 )
 
 // A namedProblem is one that the solve command knows.
 type namedProblem struct {
 	name, flags, summary string
-	// define adds the problem's own flags, and returns what builds it from them.
-	define func(*flag.FlagSet) func() (namedSetup, error)
+	define               definer
 }
 
-// A namedSetup is a problem with its default settings.
-type namedSetup struct {
-	problem  mmpde.Problem
+// A definer adds a problem's own flags, and returns what builds it from them.
+type definer func(*flag.FlagSet) func() (setup, error)
+
+// A setup is a problem with its default settings.
+type setup struct {
+	problem mmpde.Problem
+	// settings are nil where the method is the library's to choose. Otherwise the
+	// paper's method runs, with the defaults of the flags.
 	settings *mmpde.Settings
+	unknowns []notation.Unknown // those that a file names
 }
 
 var namedProblems = []namedProblem{
 	{"power", "[-p 2] [-amp 20]", "u_t = u_xx + u^p, u0 = amp sin(pi x)", definePower},
 	{"exp", "[-amp 5]", "u_t = u_xx + e^u, u0 = amp sin(pi x)", defineExp},
-	{"exp-from-rest", "", "u_t = u_xx + e^u, u0 = 0", fixed(func() namedSetup { return expSetup(problems.ExpFromRest()) })},
+	{"exp-from-rest", "", "u_t = u_xx + e^u, u0 = 0", fixed(func() setup { return expSetup(problems.ExpFromRest()) })},
 	{"burgers-waves", "[-eps 1e-4]", "two fronts that merge", defineBurgers(problems.BurgersWaves)},
 	{"burgers-sine", "[-eps 1e-4]", "a shock that forms and meets the wall", defineBurgers(problems.BurgersSine)},
 	{"sudden-front", "", "a given front that steepens at once", plain(problems.SuddenFront)},
@@ -38,15 +44,26 @@ var namedProblems = []namedProblem{
 	{"gierer-meinhardt", "[-case 1]", "two spikes that compete", defineGiererMeinhardt},
 	{"gray-scott", "", "a pulse that splits", plain(problems.GrayScott)},
 	{"kdv", "[-p 2] [-c 1]", "a soliton of u_t + (u_xx + u^p)_x = 0", defineKdV},
+	{"five-laps", "", "a pulse that goes five times round a ring", checked(problems.FiveLaps)},
+	{"two-solitons", "", "solitons that collide on a ring", checked(problems.TwoSolitons)},
+	{"growing-domain", "", "diffusion on an interval that stretches", checked(problems.GrowingDomain)},
+	{"stefan", "[-st 1]", "ice that melts", checkedWith("st", "the Stefan number", problems.Stefan)},
+	{"two-phase-stefan", "", "ice that melts, and is colder within", checked(problems.TwoPhaseStefan)},
+	{"oxygen", "", "oxygen that tissue absorbs until none is left", checked(problems.Oxygen)},
+	{"stirred-bath", "[-volume 1]", "a slab that warms in a bath", checkedWith("volume", "the bath's volume", problems.StirredBath)},
+	{"nonlocal-logistic", "", "growth that the whole population limits", checked(problems.NonlocalLogistic)},
 }
 
-func findProblem(name string) (namedProblem, error) {
+func findProblem(name string) (definer, error) {
 	for _, p := range namedProblems {
 		if p.name == name {
-			return p, nil
+			return p.define, nil
 		}
 	}
-	return namedProblem{}, fmt.Errorf("unknown problem %q; there are:\n\n%s", name, listProblems())
+	if isFile(name) {
+		return defineFile(name), nil
+	}
+	return nil, fmt.Errorf("unknown problem %q; name a .pde file, or one of:\n\n%s", name, listProblems())
 }
 
 func listProblems() string {
@@ -58,15 +75,33 @@ func listProblems() string {
 }
 
 // fixed defines a problem that has no flags.
-func fixed(setup func() namedSetup) func(*flag.FlagSet) func() (namedSetup, error) {
-	return func(*flag.FlagSet) func() (namedSetup, error) {
-		return func() (namedSetup, error) { return setup(), nil }
+func fixed(build func() setup) definer {
+	return func(*flag.FlagSet) func() (setup, error) {
+		return func() (setup, error) { return build(), nil }
 	}
 }
 
 // plain defines a problem that has no flags and takes the default settings.
-func plain[P mmpde.Problem](problem func() P) func(*flag.FlagSet) func() (namedSetup, error) {
-	return fixed(func() namedSetup { return namedSetup{problem: problem(), settings: new(mmpde.Settings)} })
+func plain[P mmpde.Problem](problem func() P) definer {
+	return fixed(func() setup { return setup{problem: problem(), settings: new(mmpde.Settings)} })
+}
+
+// checked defines a problem that has no flags, and leaves the method to the library.
+func checked[P mmpde.Problem](problem func() P) definer {
+	return fixed(func() setup { return setup{problem: problem()} })
+}
+
+// checkedWith is checked for a problem with one positive parameter.
+func checkedWith(name, usage string, problem func(float64) mmpde.System) definer {
+	return func(flags *flag.FlagSet) func() (setup, error) {
+		value := flags.Float64(name, 1, usage)
+		return func() (setup, error) {
+			if err := above(name, *value, 0); err != nil {
+				return setup{}, err
+			}
+			return setup{problem: problem(*value)}, nil
+		}
+	}
 }
 
 // above refuses a flag's value unless it is finite and above a limit.
@@ -77,49 +112,49 @@ func above(name string, value, limit float64) error {
 	return nil
 }
 
-func definePower(flags *flag.FlagSet) func() (namedSetup, error) {
+func definePower(flags *flag.FlagSet) func() (setup, error) {
 	p, amp := flags.Float64("p", 2, "the exponent"), flags.Float64("amp", 20, "the initial amplitude")
-	return func() (namedSetup, error) {
-		return namedSetup{problems.PowerBlowup(*p, *amp), problems.PowerSettings(*p)}, above("p", *p, 1)
+	return func() (setup, error) {
+		return setup{problem: problems.PowerBlowup(*p, *amp), settings: problems.PowerSettings(*p)}, above("p", *p, 1)
 	}
 }
 
-func defineExp(flags *flag.FlagSet) func() (namedSetup, error) {
+func defineExp(flags *flag.FlagSet) func() (setup, error) {
 	amp := flags.Float64("amp", 5, "the initial amplitude")
-	return func() (namedSetup, error) { return expSetup(problems.ExpBlowup(*amp)), nil }
+	return func() (setup, error) { return expSetup(problems.ExpBlowup(*amp)), nil }
 }
 
-func expSetup(p mmpde.Scalar) namedSetup { return namedSetup{p, problems.ExpSettings()} }
+func expSetup(p mmpde.Scalar) setup { return setup{problem: p, settings: problems.ExpSettings()} }
 
-func allenCahnSetup() namedSetup {
-	return namedSetup{problems.AllenCahn(), &mmpde.Settings{Equation: mmpde.FixedMesh}}
+func allenCahnSetup() setup {
+	return setup{problem: problems.AllenCahn(), settings: &mmpde.Settings{Equation: mmpde.FixedMesh}}
 }
 
-func defineBurgers(problem func(eps float64) mmpde.Scalar) func(*flag.FlagSet) func() (namedSetup, error) {
-	return func(flags *flag.FlagSet) func() (namedSetup, error) {
+func defineBurgers(problem func(eps float64) mmpde.Scalar) definer {
+	return func(flags *flag.FlagSet) func() (setup, error) {
 		eps := flags.Float64("eps", 1e-4, "the viscosity")
-		return func() (namedSetup, error) {
-			return namedSetup{problem: problem(*eps), settings: new(mmpde.Settings)}, above("eps", *eps, 0)
+		return func() (setup, error) {
+			return setup{problem: problem(*eps), settings: new(mmpde.Settings)}, above("eps", *eps, 0)
 		}
 	}
 }
 
-func defineGiererMeinhardt(flags *flag.FlagSet) func() (namedSetup, error) {
+func defineGiererMeinhardt(flags *flag.FlagSet) func() (setup, error) {
 	which := flags.Int("case", 1, "1 for D = 0.4 and spikes at -0.4 and 0.401; 2 for D = 0.38 and spikes at -0.5 and 0.5")
-	return func() (namedSetup, error) {
+	return func() (setup, error) {
 		switch *which {
 		case 1:
-			return namedSetup{problem: problems.GiererMeinhardt(0.4, -0.4, 0.401), settings: new(mmpde.Settings)}, nil
+			return setup{problem: problems.GiererMeinhardt(0.4, -0.4, 0.401), settings: new(mmpde.Settings)}, nil
 		case 2:
-			return namedSetup{problem: problems.GiererMeinhardt(0.38, -0.5, 0.5), settings: new(mmpde.Settings)}, nil
+			return setup{problem: problems.GiererMeinhardt(0.38, -0.5, 0.5), settings: new(mmpde.Settings)}, nil
 		}
-		return namedSetup{}, fmt.Errorf("-case must be 1 or 2, not %d", *which)
+		return setup{}, fmt.Errorf("-case must be 1 or 2, not %d", *which)
 	}
 }
 
-func defineKdV(flags *flag.FlagSet) func() (namedSetup, error) {
+func defineKdV(flags *flag.FlagSet) func() (setup, error) {
 	p, c := flags.Float64("p", 2, "the exponent"), flags.Float64("c", 1, "the wave's speed")
-	return func() (namedSetup, error) {
-		return namedSetup{problem: problems.KdV(*p, *c), settings: problems.KdVSettings()}, cmp.Or(above("p", *p, 1), above("c", *c, 0))
+	return func() (setup, error) {
+		return setup{problem: problems.KdV(*p, *c), settings: problems.KdVSettings()}, cmp.Or(above("p", *p, 1), above("c", *c, 0))
 	}
 }

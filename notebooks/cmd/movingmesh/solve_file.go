@@ -1,0 +1,67 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/movingmesh/movingmesh/mmpde/notation"
+)
+
+// isFile reports whether what is not a problem's name was meant as a file's.
+func isFile(name string) bool {
+	_, err := os.Stat(name)
+	return err == nil || strings.ContainsAny(name, `./\`)
+}
+
+// defineFile defines a typed problem.
+func defineFile(path string) definer {
+	return func(flags *flag.FlagSet) func() (setup, error) {
+		var changes []notation.Parameter
+		flags.Func("set", "give a parameter of the file another value, as `NAME=VALUE`; may be repeated", func(text string) error {
+			name, number, ok := strings.Cut(text, "=")
+			if !ok {
+				return errors.New("want NAME=VALUE, such as eps=1e-3")
+			}
+			value, err := parseNumber(number)
+			changes = append(changes, notation.Parameter{Name: strings.TrimSpace(name), Value: value})
+			return err
+		})
+		return func() (setup, error) {
+			model, err := readModel(path)
+			if err != nil {
+				return setup{}, err
+			}
+			if len(changes) > 0 {
+				if model, err = model.WithAll(changes); err != nil {
+					return setup{}, fmt.Errorf("%s, with -set: %w", path, err)
+				}
+			}
+			return setup{problem: model.Problem(), unknowns: model.Unknowns()}, nil
+		}
+	}
+}
+
+func readModel(path string) (*notation.Model, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	model, err := notation.Read(file, func(name string) (fs.File, error) {
+		if name = filepath.FromSlash(name); !filepath.IsAbs(name) {
+			name = filepath.Join(filepath.Dir(path), name)
+		}
+		if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
+			return nil, errors.New("it is not an ordinary file") // A pipe might never answer.
+		}
+		return os.Open(name)
+	})
+	if errors.As(err, new(*notation.Error)) {
+		err = fmt.Errorf("%s: %w", path, err)
+	}
+	return model, errors.Join(err, file.Close())
+}

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"sync/atomic"
+	"time"
+)
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	if !ok {
+		return false
+	}
+	info, err := file.Stat()
+	return err == nil && info.Mode()&os.ModeCharDevice != 0
+}
+
+// A progressLine redraws one line of a terminal. A quick solve never shows it.
+type progressLine struct {
+	percent    atomic.Int32
+	quit, done chan struct{}
+}
+
+const redrawEvery = 400 * time.Millisecond
+
+func startProgress(w io.Writer) *progressLine {
+	p := &progressLine{quit: make(chan struct{}), done: make(chan struct{})}
+	go func() {
+		defer close(p.done)
+		ticker, began, width := time.NewTicker(redrawEvery), time.Now(), 0
+		defer ticker.Stop()
+		for {
+			select {
+			case <-ticker.C:
+				width, _ = fmt.Fprint(w, "\r", progressText(int(p.percent.Load()), time.Since(began)))
+			case <-p.quit:
+				if width > 0 {
+					_, _ = fmt.Fprintf(w, "\r%*s\r", width+len("^C"), "")
+				}
+				return
+			}
+		}
+	}()
+	return p
+}
+
+func progressText(percent int, elapsed time.Duration) string {
+	const cells = 20
+	return fmt.Sprintf("solving [%-*s] %3d%%  %.0f s", cells, strings.Repeat("=", percent*cells/100), percent, elapsed.Seconds())
+}
+
+func (p *progressLine) report(fraction float64) {
+	if fraction >= 0 {
+		p.percent.Store(int32(100 * min(fraction, 1)))
+	}
+}
+
+// stop wipes the line.
+func (p *progressLine) stop() {
+	close(p.quit)
+	<-p.done
+}
