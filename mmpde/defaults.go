@@ -3,6 +3,7 @@ package mmpde
 import (
 	"cmp"
 	"fmt"
+	"slices"
 )
 
 // fillDefaults fills in every setting that is zero. All that is guessed about a
@@ -22,7 +23,6 @@ func (j *job) fillDefaults() {
 	j.chooseMonitor()
 	j.chooseWatched()
 	j.chooseTimeOrder()
-	j.chooseInterfaces()
 }
 
 func (j *job) chose(setting string, value any, reason string) {
@@ -83,14 +83,26 @@ func (j *job) chooseTimeOrder() {
 	}
 }
 
-// chooseInterfaces gives a moving mesh the interfaces that the user did not list.
+// heedFeatures decides what the paper's method does about the places that the
+// survey found.
+func (j *job) heedFeatures() {
+	j.chooseInterfaces()
+	config := j.settings.config()
+	if config.Features = j.features; j.model.Length() > 0 && config.Attends(j.model) {
+		j.chose("Monitor", fmt.Sprint(j.settings.Monitor, ", raised at thin features"), "the nodes might never meet them otherwise")
+	}
+}
+
+// chooseInterfaces gives a moving mesh the interfaces that the user did not list. A
+// node that crossed one would be thrown back and forth, in ever shorter steps.
 func (j *job) chooseInterfaces() {
 	const leastCells = 10 // for each interface, or too few nodes are left to move
 	m, s := j.model, j.settings
 	if j.interfaces = m.Interfaces; m.Interfaces != nil || s.Order != 2 || s.Equation == FixedMesh {
 		return
 	}
-	if found := m.FindInterfaces(); len(found) > 0 && leastCells*len(found) <= s.N {
+	found := slices.DeleteFunc(slices.Clone(j.features.Interfaces), func(x float64) bool { return !m.AlwaysHolds(x) })
+	if len(found) > 0 && leastCells*len(found) <= s.N {
 		j.interfaces = found
 		j.chose("Interfaces", found, "a coefficient jumps there")
 	}

@@ -105,24 +105,27 @@ func (e Equation) mobility(m float64) float64 {
 
 // A meshEquation applies an Equation to a whole mesh, with the monitor m, the
 // velocities v and the cells h. The relaxation is 1/τ.
-type meshEquation Equation
+type meshEquation struct {
+	equation Equation
+	cells    int // N, which on a ring is less than len(h)
+}
 
 // Residual sets r to drag + E_i/τ at the inner nodes.
 func (e meshEquation) Residual(r, m, v, h []float64, relaxation float64) {
 	n := len(h)
-	if Equation(e) == MMPDE6 {
+	if e.equation == MMPDE6 {
 		kernel.MMPDE6(r[1:n], m, v, h, relaxation)
 		return
 	}
 	for i := 1; i < n; i++ {
-		r[i] = Equation(e).drag(around(m, i), around(v, i), n) + relaxation*imbalance(around(m, i), h[i-1], h[i])
+		r[i] = e.equation.drag(around(m, i), around(v, i), e.cells) + relaxation*imbalance(around(m, i), h[i-1], h[i])
 	}
 }
 
 // Derivatives differentiates the residual of node i, where v changes by cj times
 // as much as x does.
 func (e meshEquation) Derivatives(m, v, h []float64, i int, relaxation, cj float64) (byX, byM stencil) {
-	byV, byM := Equation(e).dragDerivatives(around(m, i), around(v, i), len(h))
+	byV, byM := e.equation.dragDerivatives(around(m, i), around(v, i), e.cells)
 	imbalanceX, imbalanceM := imbalanceByX(around(m, i)), imbalanceByM(h[i-1], h[i])
 	for d := range byX {
 		byX[d] = cj*byV[d] + relaxation*imbalanceX[d]
@@ -131,11 +134,14 @@ func (e meshEquation) Derivatives(m, v, h []float64, i int, relaxation, cj float
 	return byX, byM
 }
 
+// Anchored reports whether the drag resists a motion of the whole mesh.
+func (e meshEquation) Anchored() bool { return e.equation == MMPDE5 || e.equation == ModifiedMMPDE5 }
+
 // Mobility returns the mean mobility of the nodes.
 func (e meshEquation) Mobility(m []float64) float64 {
 	sum := 0.0
 	for _, value := range m {
-		sum += Equation(e).mobility(value)
+		sum += e.equation.mobility(value)
 	}
 	return sum / float64(len(m))
 }

@@ -110,8 +110,8 @@ func TestContinuingFromAFrame(t *testing.T) {
 	atMost(t, "the error", maxError(t, whole, rest.Last()), 1e-5)
 
 	// With the ends closed, the heat that was left stays.
-	sealed := solveCleanly(t, mmpde.Scalar{X1: 1, T1: 2, Left: closed, Right: closed}, &mmpde.Settings{From: &from})
-	nearRelative(t, "the final level", sealed.Last().Max, 2/math.Pi*from.Max, 1e-3)
+	shut := solveCleanly(t, mmpde.Scalar{X1: 1, T1: 2, Left: closed, Right: closed}, &mmpde.Settings{From: &from})
+	nearRelative(t, "the final level", shut.Last().Max, 2/math.Pi*from.Max, 1e-3)
 
 	for words, p := range map[string]mmpde.Problem{
 		"From 1 components 2": pair(),

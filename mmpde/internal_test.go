@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/movingmesh/movingmesh/integrator"
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 )
 
 // An error in the Jacobian costs only speed, so no other test would show it. Here
@@ -27,10 +28,13 @@ func TestJacobianMatchesTheResidual(t *testing.T) {
 		Initial: func(u []float64, x float64) { u[0], u[1] = x*x, 2+math.Cos(x) },
 	}
 	given := Given{X1: 1, T1: 1, U: func(x, _ float64) float64 { return math.Exp(2 * x) }}
+	ring := system
+	ring.Geometry, ring.Periodic, ring.Left, ring.Right = Slab, true, nil, nil
+	ring.Initial = func(u []float64, x float64) { u[0], u[1] = 2+math.Sin(2*math.Pi*x+1), 2+math.Cos(2*math.Pi*x+2) }
 	monitors := []Monitor{Power(3), Exponential(), Arclength(), Curvature()}
 	random := rand.New(rand.NewPCG(7, 7))
-	for trial := range 90 {
-		p := []Problem{scalar, system, given}[trial%3]
+	for trial := range 120 {
+		p := []Problem{scalar, system, given, ring}[trial%4]
 		s := &Settings{
 			N: 24, Order: 2 + 2*random.IntN(3), Upwind: random.IntN(2) == 0, Tau: ConstantTau(0.1), UniformStart: true,
 			Equation: MMPDE4 + Equation(random.IntN(5)), Monitor: monitors[random.IntN(4)], Smoothing: &Smoothing{IP: random.IntN(5)},
@@ -48,25 +52,27 @@ func TestJacobianMatchesTheResidual(t *testing.T) {
 		if err != nil {
 			t.Fatal(name, err)
 		}
-		if worst := jacobianError(t, system, len(first.X), s.Equation != FixedMesh, random); worst > 1e-4 {
+		if worst := jacobianError(t, system, j.model, s, random); worst > 1e-4 {
 			t.Errorf("%s: J v is out by %.2g of its terms", name, worst)
 		}
 	}
 }
 
-func jacobianError(t *testing.T, p integrator.Problem, nodes int, moving bool, random *rand.Rand) (worst float64) {
+func jacobianError(t *testing.T, p integrator.Problem, m *model.Model, s *Settings, random *rand.Rand) (worst float64) {
 	t.Helper()
 	const delta = 1e-7
 	size := len(p.Y0)
-	block := size / nodes // of a node's components and then its offset
+	block := size / s.N // of a node's components and then its offset
 	y, yp, v := p.Y0, make([]float64, size), make([]float64, size)
 	for j := range v {
 		yp[j], v[j] = 1+random.Float64(), random.NormFloat64()
-		if !moving && j%block == block-1 {
+		if s.Equation == FixedMesh && j%block == block-1 {
 			v[j] = 0
 		}
 	}
-	v[block-1], v[size-1] = 0, 0
+	if !m.Periodic {
+		v[block-1], v[size-1] = 0, 0
+	}
 	along := func(step, cj float64) []float64 {
 		r, moved, rate := make([]float64, size), make([]float64, size), make([]float64, size)
 		for j := range v {
@@ -88,6 +94,9 @@ func jacobianError(t *testing.T, p integrator.Problem, nodes int, moving bool, r
 			}
 			ahead, behind := along(delta, cj), along(-delta, cj)
 			for i := range size {
+				if m.Periodic && (i < size/3 || i >= 2*size/3) {
+					continue // Row does not show the entries that wrap.
+				}
 				first, row := matrix.Row(i)
 				product, scale := 0.0, 1e-300
 				for k, entry := range row {

@@ -8,6 +8,7 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/run"
+	"github.com/movingmesh/movingmesh/mmpde/internal/survey"
 )
 
 // A job is a checked problem with its settings, whichever method is to take it.
@@ -16,6 +17,8 @@ type job struct {
 	// settings have their defaults, and choices say why.
 	settings *Settings
 	choices  []Choice
+	// features are what a run could step over.
+	features model.Features
 	// interfaces are those at which the paper's method keeps a node.
 	interfaces []float64
 }
@@ -37,7 +40,15 @@ func newJob(p Problem, given *Settings) (*job, error) {
 	if err := settings.check(m); err != nil {
 		return nil, err
 	}
-	return j, public(m.CheckConditions())
+	if err := m.CheckConditions(); err != nil {
+		return nil, public(err)
+	}
+	j.features = survey.Survey(m, settings.Breaks, settings.Places)
+	if m.Given {
+		j.features.Patches = nil // What is not solved for cannot be missed.
+	}
+	j.heedFeatures()
+	return j, nil
 }
 
 // plan returns what the settings ask of a run. The method adds its Capture.
@@ -46,7 +57,7 @@ func (j *job) plan() run.Plan[Frame] {
 	plan := run.Plan[Frame]{
 		T0: m.T0, T1: m.T1, MaxFrames: s.MaxFrames, MaxCrossings: frameBudget / s.frameSize(m),
 		Times: s.Times, Levels: s.Levels, Stop: s.Stop.level, Depth: s.depth, ToRoundOff: s.PlainArithmetic,
-		Progress: s.Progress, SlowGrowth: s.Monitor == Exponential(),
+		Progress: s.Progress, SlowGrowth: s.Monitor == Exponential(), Busy: j.features.Last(m.T0) - m.T0,
 	}
 	for _, event := range s.Events {
 		plan.Events = append(plan.Events, run.Event[Frame](event))

@@ -294,6 +294,10 @@ func (*reaction) addBackground(m []float64, in *monitorInput) {
 	if !in.Frozen {
 		in.Alpha[0] = in.Mean(m)
 	}
+	if in.Ring {
+		floats.AddConst(2*in.Alpha[0], m)
+		return
+	}
 	scale := 1 / in.Length()
 	for i, x := range in.X {
 		z := (x - in.X[0]) * scale

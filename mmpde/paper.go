@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/differences"
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 	"github.com/movingmesh/movingmesh/mmpde/internal/run"
 )
 
@@ -79,16 +81,44 @@ func (j *job) unfitForDifferences() error {
 		field = "RightCoupled"
 	case m.Length() == 0:
 		field = "An interval of zero length"
-	case m.Periodic:
-		field = "Periodic"
-	case m.Ends != nil:
-		field = "Ends"
-	case len(s.Breaks) > 0 || len(s.Places) > 0 || s.MaxStep > 0:
-		field = "Settings.Breaks, Places or MaxStep"
+	case m.Ends != nil && !m.Endless() && !s.Stop.set && len(s.Events) == 0 && endsMeet(m, m.T1):
+		field = "An interval that shrinks to zero length"
+	case s.From != nil && !j.keepsMesh() && tooFineForX(*s.From):
+		field = "Settings.From, with cells that x cannot resolve and another mesh,"
 	default:
 		return nil
 	}
 	return refuse(field, "is beyond the paper's method: name no part of that method in the settings")
+}
+
+func endsMeet(m *model.Model, t float64) bool {
+	x0, x1 := m.Ends(t)
+	return x1-x0 <= 8*num.Epsilon*m.Length()
+}
+
+// tooFineForX reports whether a frame would lose detail if it were sampled at
+// values of x, as one deep in a blow-up would.
+func tooFineForX(f Frame) bool {
+	least := 1e-9 * max(-f.X[0], f.X[len(f.X)-1])
+	for i, offset := range f.Offset[1:] {
+		if h := offset - f.Offset[i]; h > 0 && h < least {
+			return true
+		}
+	}
+	return false
+}
+
+// keepsMesh reports whether a run that continues from a frame can start from that
+// frame's own nodes, and so lose nothing to interpolation.
+func (j *job) keepsMesh() bool {
+	m, s, f := j.model, j.settings, j.settings.From
+	if f == nil || f.order == 0 || len(f.X) != s.N+1 || s.UniformStart || s.Equation == FixedMesh || len(j.interfaces) > 0 {
+		return false
+	}
+	if m.Periodic {
+		return f.Period == m.Length() && !m.SeamJumps()
+	}
+	return f.Period == 0 && f.X[0] == m.X0 && f.X[s.N] == m.X1
 }
 
 // poseDifferences returns the initial data on their mesh.
@@ -98,7 +128,13 @@ func (j *job) poseDifferences(ctx context.Context) (paperRun, differences.Frame,
 	}
 	m := *j.model
 	m.Interfaces = j.interfaces
-	setup, first, err := differences.Pose(ctx, &m, j.settings.config())
+	config := j.settings.config()
+	config.Features = j.features
+	if j.keepsMesh() {
+		from := j.settings.From.nodal()
+		config.From = &from
+	}
+	setup, first, err := differences.Pose(ctx, &m, config)
 	if err != nil {
 		err = atStart(m.T0, err)
 	}
@@ -118,10 +154,11 @@ func (s *Settings) config() *differences.Config {
 		},
 		Tau:           func(state differences.TauState) float64 { return s.Tau.Tau(TauState(state)) },
 		TauReadsRates: needsRates(s.Tau), TauRateFactor: s.TauRateFactor,
-		RelTol: s.RelTol, AbsTol: s.AbsTol, MaxTimeOrder: s.MaxTimeOrder, MaxSteps: s.MaxSteps, PlainArithmetic: s.PlainArithmetic,
+		RelTol: s.RelTol, AbsTol: s.AbsTol, MaxTimeOrder: s.MaxTimeOrder, MaxSteps: s.MaxSteps, MaxStep: s.MaxStep,
+		PlainArithmetic: s.PlainArithmetic,
 	}
 	if s.Equation != FixedMesh {
-		c.Mesh = meshEquation(s.Equation)
+		c.Mesh = meshEquation{s.Equation, s.N}
 	}
 	return c
 }
@@ -160,9 +197,13 @@ func (p paperRun) resume(ctx context.Context, from Frame, t float64) (f Frame, e
 }
 
 func (p paperRun) frame(f differences.Frame) Frame {
+	period := 0.0
+	if m := p.job.model; m.Periodic {
+		period = m.Length()
+	}
 	return Frame{
 		T: f.T, TimeLeft: math.Inf(1), Tau: f.Tau, Max: f.Max, X: f.X, Origin: f.Origin, Offset: f.Offset, U: f.U, Monitor: f.Monitor,
-		job: p.job, order: p.job.settings.Order, speed: f.Speed, pinned: p.setup.Pinned,
+		Period: period, job: p.job, order: p.job.settings.Order, speed: f.Speed, pinned: p.setup.Pinned,
 	}
 }
 

@@ -1,7 +1,5 @@
 package differences
 
-import "github.com/movingmesh/movingmesh/mmpde/internal/model"
-
 // A clock relates the integrator's time s to the problem's time t.
 //
 // Near a blow-up, steps fall far below the spacing of doubles at t. So s goes
@@ -45,6 +43,9 @@ const restingShare = 0.5
 
 // rescalesTime reports whether a run should use Sundman's transformation: its
 // monitor must be one that grows like 1/(t* − t).
-func rescalesTime(m *model.Model, s *Config) bool {
-	return m.Endless() && !m.Given && !s.PlainArithmetic && s.Monitor.Derivatives == 0
+// Nothing may then hang on t itself, and an end must have a slot for the clock.
+func (c *coupled) rescalesTime() bool {
+	m, s := c.model, c.config
+	timed := !c.schedule.lastLeg() || c.schedule.pulsed() || s.MaxStep > 0 || m.Ends != nil
+	return m.Endless() && !m.Given && s.Monitor.Derivatives == 0 && !timed && !m.Periodic
 }

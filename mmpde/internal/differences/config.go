@@ -6,6 +6,8 @@
 // choices, so they live in package mmpde and arrive in a [Config].
 package differences
 
+import "github.com/movingmesh/movingmesh/mmpde/internal/model"
+
 // A Config is the method's part of mmpde.Settings, checked and with no defaults
 // left to fill in. Fields of the same name mean the same.
 type Config struct {
@@ -25,6 +27,13 @@ type Config struct {
 	RelTol, AbsTol         float64
 	MaxTimeOrder, MaxSteps int
 	PlainArithmetic        bool
+	MaxStep                float64
+
+	// Features are what the run must not step over. Their Interfaces are not read:
+	// nodes stay on the model's.
+	Features model.Features
+	// From, if set, is a frame of this method whose mesh to start from.
+	From *Frame
 }
 
 // A MeshEquation gives the velocities v of the nodes, from the smoothed monitor m
@@ -37,6 +46,8 @@ type MeshEquation interface {
 	Derivatives(m, v, h []float64, i int, relaxation, cj float64) (byX, byM [3]float64)
 	// Mobility is the mean over the nodes of τ over the mesh's time to respond.
 	Mobility(m []float64) float64
+	// Anchored reports whether the equation resists a motion of the whole mesh.
+	Anchored() bool
 }
 
 // A Smoothing reads Reach nodes on each side. With a Reach of 0 there is none.
@@ -56,6 +67,14 @@ type Smoother interface {
 
 // TauState is mmpde's.
 type TauState struct{ T, MaxMonitor, MatchingTau, MeshSpeed, SolutionRate float64 }
+
+// mesh returns the uniform grid that a run of m needs.
+func (s *Config) mesh(m *model.Model) *grid {
+	if m.Periodic {
+		return newGrid(m, s.N, s.Reach()+2)
+	}
+	return newGrid(m, s.N, 0)
+}
 
 // window is the number of neighbouring nodes that one node's PDE reads.
 func (s *Config) window() int {

@@ -3,7 +3,6 @@ package differences
 import (
 	"math"
 
-	"github.com/movingmesh/movingmesh/integrator"
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
 	"github.com/movingmesh/movingmesh/mmpde/internal/kernel"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
@@ -12,9 +11,9 @@ import (
 
 // coupled is the PDE and the mesh equation as one system F(s, y, y′) = 0.
 //
-// Each node has a block of unknowns: its components, then its offset. The ends
-// do not move, so the first node's offset slot holds the clock and the last
-// one's is idle. A Given problem has offsets alone.
+// Each node has a block of unknowns: its components, then its offset. The ends of
+// an interval are known, so the first node's offset slot holds the clock and the
+// last one's is idle. A Given problem has offsets alone.
 type coupled struct {
 	grid      *grid
 	model     *model.Model
@@ -25,11 +24,13 @@ type coupled struct {
 	scales    scales
 	auxiliary []bool // see model.Auxiliaries
 
-	terms   *terms
-	scheme  scheme
-	density *density
-	clock   clock
-	rates   *rates // nil if the rule for τ reads none
+	terms    *terms
+	scheme   scheme
+	density  *density
+	clock    clock
+	schedule schedule
+	rates    *rates  // nil if the rule for τ reads none
+	travel   *travel // nil unless the mesh goes round a ring at a speed that is set
 
 	pace, tau float64
 	// slack multiplies the tolerances.
@@ -45,15 +46,22 @@ type coupled struct {
 	lastRejection error
 }
 
-func newCoupled(g *grid, m *model.Model, s *Config, sc scales, pinned []int) *coupled {
+func newCoupled(g *grid, m *model.Model, s *Config, sc scales, pinned []int, a *attention) *coupled {
 	c := &coupled{
-		grid: g, model: m, config: s, pinned: pinned, scales: sc, auxiliary: m.Auxiliaries(),
-		density: newDensity(g, s, sc), pace: 1, slack: 1, tau: math.Inf(1),
+		grid: g, model: m, config: s, scales: sc, auxiliary: m.Auxiliaries(),
+		density: newDensity(g, m, s, sc, a), schedule: newSchedule(s.Features, m.T0, m.T1),
+		pace: 1, slack: 1, tau: math.Inf(1),
+	}
+	if g.ring() && (len(pinned) > 0 || m.SeamJumps()) {
+		c.pinned = append(c.pinned, g.lo) // A mesh cannot turn past an interface.
+	}
+	for _, i := range pinned {
+		c.pinned = append(c.pinned, g.lo+i)
 	}
 	if !m.Given {
 		c.unknowns, c.terms = g.components, newTerms(g, m, s.Upwind)
 		if s.Order == 2 {
-			c.scheme = newSecondOrder(c.terms, pinned)
+			c.scheme = newSecondOrder(c.terms, c.pinned)
 		} else {
 			c.scheme = newHighOrder(c.terms, s, sc.noise)
 		}
@@ -67,65 +75,7 @@ func newCoupled(g *grid, m *model.Model, s *Config, sc scales, pinned []int) *co
 	return c
 }
 
-func (c *coupled) size() int { return (c.grid.n + 1) * c.block }
-
-// offsetSlot is the index in y of node i's offset.
-func (c *coupled) offsetSlot(i int) int { return i*c.block + c.unknowns }
-
-func (c *coupled) clockSlot() int { return c.offsetSlot(0) }
-
 func (c *coupled) moving() bool { return c.config.Mesh != nil }
-
-func (c *coupled) structure() integrator.Structure {
-	reach := c.config.Reach()
-	if reach == 1 {
-		return integrator.BlockTridiagonal{Size: c.block}
-	}
-	width := min((reach+1)*c.block, c.size()) - 1
-	return integrator.Band{Lower: width, Upper: width}
-}
-
-// join interleaves values of the components and of the nodes into y.
-func (c *coupled) join(y, u, nodes []float64) {
-	if c.unknowns == 1 {
-		kernel.Join(u, nodes, y)
-		return
-	}
-	for i, v := range nodes {
-		y[c.offsetSlot(i)] = v
-	}
-	for k := range c.unknowns {
-		for i, j := k, k; i < len(u); i, j = i+c.unknowns, j+c.block {
-			y[j] = u[i]
-		}
-	}
-}
-
-// pack is join into a new vector, with zeros in the slots of the ends.
-func (c *coupled) pack(u, nodes []float64) []float64 {
-	y := make([]float64, c.size())
-	c.join(y, u, nodes)
-	y[c.clockSlot()], y[c.offsetSlot(c.grid.n)] = 0, 0
-	return y
-}
-
-// unpack is the inverse of pack. It leaves the values of the end nodes alone.
-func (c *coupled) unpack(u, nodes, y []float64) {
-	left, right := nodes[0], nodes[c.grid.n]
-	if c.unknowns == 1 {
-		kernel.Split(u, nodes, y)
-	} else {
-		for i := range nodes {
-			nodes[i] = y[c.offsetSlot(i)]
-		}
-		for k := range c.unknowns {
-			for i, j := k, k; i < len(u); i, j = i+c.unknowns, j+c.block {
-				u[i] = y[j]
-			}
-		}
-	}
-	nodes[0], nodes[c.grid.n] = left, right
-}
 
 // passed returns the t that has passed, at s and y, since the clock's zero.
 func (c *coupled) passed(s float64, y []float64) float64 {
@@ -138,9 +88,14 @@ func (c *coupled) passed(s float64, y []float64) float64 {
 // load sets the grid to the state y with the rates yp.
 func (c *coupled) load(s float64, y, yp []float64) error {
 	g := c.grid
-	g.t = min(c.clock.read(c.passed(s, y)), c.model.T1)
-	c.unpack(g.u, g.offset, y)
-	c.unpack(g.udot, g.xdot, yp)
+	g.t = min(c.clock.read(c.passed(s, y)), c.schedule.latest)
+	c.unpack(g.u, g.offset, y, g.length())
+	c.unpack(g.udot, g.xdot, yp, 0)
+	if c.model.Ends != nil {
+		if err := c.placeEnds(); err != nil {
+			return err
+		}
+	}
 	return c.remeasure()
 }
 
@@ -222,7 +177,11 @@ func (c *coupled) residual(r []float64, s float64, y, yp []float64) error {
 		return err
 	}
 	c.meshResidual(c.meshRows)
-	c.meshRows[0], c.meshRows[c.grid.n] = yp[c.clockSlot()], yp[c.offsetSlot(c.grid.n)]
+	if g := c.grid; !g.ring() {
+		c.meshRows[0], c.meshRows[g.n] = yp[c.clockSlot()], yp[c.offsetSlot(g.n)]
+	} else if c.travel != nil && !c.meshIsIdle() {
+		c.meshRows[g.lo] = g.xdot[g.lo] - c.travel.at(s)
+	}
 	if c.clock.rescaled {
 		c.meshRows[0] -= c.pace
 	}
@@ -246,6 +205,9 @@ func (c *coupled) meshResidual(r []float64) {
 	g := c.grid
 	if c.meshIsIdle() {
 		copy(r, g.xdot)
+		if c.model.Ends != nil {
+			c.stretch(r)
+		}
 		return
 	}
 	c.config.Mesh.Residual(r, c.density.smooth, g.xdot, g.h, c.pace/c.tau)

@@ -3,6 +3,7 @@ package differences
 import (
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
 	"github.com/movingmesh/movingmesh/mmpde/internal/kernel"
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
 
@@ -12,6 +13,8 @@ type density struct {
 	grid       *grid
 	input      *MonitorInput
 	monitor    Monitor
+	attention  *attention // nil if nothing needs any
+	wrap       func(x float64) float64
 	background float64
 	smoother   Smoother
 
@@ -22,9 +25,10 @@ type density struct {
 	rawSum float64
 }
 
-func newDensity(g *grid, s *Config, sc scales) *density {
+func newDensity(g *grid, m *model.Model, s *Config, sc scales, a *attention) *density {
 	d := &density{
 		grid: g, input: newMonitorInput(g, s, sc),
+		attention: a, wrap: m.Wrap,
 		monitor: s.Monitor, background: s.Background, raw: make([]float64, g.n+1),
 	}
 	// A stage that does nothing shares the storage of the one before.
@@ -41,16 +45,24 @@ func newDensity(g *grid, s *Config, sc scales) *density {
 
 // sample sets m to the monitor on the grid as it stands.
 func (d *density) sample(m []float64) {
-	d.input.T = d.grid.t
+	g := d.grid
+	d.input.T = g.t
+	for i := 0; g.ring() && i <= g.n; i++ {
+		d.input.X[i] = d.wrap(g.x[i])
+	}
 	if order := d.monitor.Derivatives; order > 0 {
 		d.input.differentiate(order)
 	}
 	d.monitor.Fill(m, d.input)
+	if d.attention != nil {
+		d.attention.add(m, g, d.input.Frozen)
+	}
 }
 
 // update runs every stage.
 func (d *density) update() error {
 	d.sample(d.raw)
+	d.grid.repeat(d.raw, 1, 0)
 	low, top, sum := kernel.Extremes(d.raw)
 	if low < 0 || !num.Finite(sum) {
 		return d.fault()
@@ -65,6 +77,7 @@ func (d *density) update() error {
 	}
 	if d.smoother != nil {
 		d.smoother.Apply(d.smooth, d.lifted, d.top)
+		d.grid.repeat(d.smooth, 1, 0)
 		_, d.top, _ = kernel.Extremes(d.smooth)
 	}
 	return nil

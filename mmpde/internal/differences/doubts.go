@@ -27,6 +27,9 @@ func (s *Solver) Doubts(frames, snapshots []Frame, blowup bool) []fault.Warning 
 	if m.Given || len(frames) < 2 {
 		return nil
 	}
+	if s.overlooked != nil {
+		return listed(s.overlooked)
+	}
 	if blowup {
 		return listed(s.flankTrouble(frames))
 	}

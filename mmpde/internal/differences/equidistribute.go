@@ -162,7 +162,8 @@ func relax(ctx context.Context, d *density, data func(u []float64, x float64), p
 		if restrained {
 			e.restrain(d.smooth)
 		}
-		e.placeBetween(target, pinned)
+		e.placeBetween(g.domain(target), pinned)
+		g.repeat(target, 1, g.length())
 		waited++
 		if distance := largestMove(g, target); distance < 0.99*least {
 			least, waited = distance, 0
@@ -185,8 +186,9 @@ func relax(ctx context.Context, d *density, data func(u []float64, x float64), p
 // variations returns the total variation of each component over the nodes.
 func variations(g *grid) []float64 {
 	sums := make([]float64, g.components)
-	for j, u := range g.u[g.components:] {
-		sums[j%g.components] += math.Abs(u - g.u[j])
+	u := g.u[g.lo*g.components : (g.hi+1)*g.components]
+	for j, next := range u[g.components:] {
+		sums[j%g.components] += math.Abs(next - u[j])
 	}
 	return sums
 }

@@ -16,7 +16,7 @@ type Frame struct {
 
 // newFrame returns a frame with room for the state of g.
 func newFrame(g *grid) Frame {
-	nodes := g.n + 1
+	nodes := g.cells() + 1
 	storage := make([]float64, (3+g.components)*nodes)
 	next := func() []float64 {
 		part := storage[:nodes:nodes]
@@ -39,16 +39,16 @@ func (f *Frame) capture(d *density) {
 	}
 	low, top, _ := kernel.Extremes(g.u)
 	f.T, f.Tau, f.Max, f.Origin = g.t, math.Inf(1), max(-low, top), g.origin
-	copy(f.X, g.x)
-	copy(f.Offset, g.offset)
-	copy(f.Monitor, d.raw)
+	copy(f.X, g.x[g.lo:])
+	copy(f.Offset, g.offset[g.lo:])
+	copy(f.Monitor, d.raw[g.lo:])
 	if g.components == 1 {
-		copy(f.U[0], g.u)
+		copy(f.U[0], g.u[g.lo:])
 		return
 	}
 	for k, u := range f.U {
 		for i := range u {
-			u[i] = g.u[i*g.components+k]
+			u[i] = g.u[(g.lo+i)*g.components+k]
 		}
 	}
 }
@@ -56,11 +56,16 @@ func (f *Frame) capture(d *density) {
 // restore is the inverse of capture.
 func (f Frame) restore(g *grid) error {
 	g.t, g.origin = f.T, f.Origin
-	copy(g.offset, f.Offset)
+	copy(g.offset[g.lo:], f.Offset)
 	for k, u := range f.U {
 		for i, v := range u {
-			g.u[i*g.components+k] = v
+			g.u[(g.lo+i)*g.components+k] = v
 		}
 	}
+	if !g.ring() {
+		g.x0, g.x1 = f.X[0], f.X[g.n]
+	}
+	g.repeat(g.offset, 1, g.length())
+	g.repeat(g.u, g.components, 0)
 	return g.measure()
 }

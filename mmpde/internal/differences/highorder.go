@@ -81,7 +81,9 @@ func (s *highOrder) evaluate() {
 	fade := s.wideFade.widen(s.fade, g.components)
 	s.toMidpoints(fade)
 	s.toNodes(fade)
-	s.wall.evaluate(s.grading)
+	if !g.ring() {
+		s.wall.evaluate(s.grading)
+	}
 	t.evaluateLocal(1, g.n, g.x[1:g.n])
 	floats.Add(t.force, t.source)
 	if t.upwind {
@@ -179,7 +181,7 @@ func (s *highOrder) biasSlopes() {
 	g, t := s.grid, s.terms
 	c, weights := g.components, upwindWeights[s.order]
 	clear(t.leak)
-	for i := s.order/2 + 1; i < g.n-s.order/2; i++ {
+	for i := max(s.order/2+1, g.lo); i < min(g.n-s.order/2, g.hi); i++ {
 		middle := i
 		if g.xdot[i] < 0 {
 			middle--

@@ -11,10 +11,14 @@ type jacobian struct {
 	grid         *grid
 	pde, monitor *sensitivity
 	byMonitor    []float64 // ∂F_i/∂(raw monitor) around node i
+	ringRow      []float64 // a row as it would be if the ghosts were unknowns
 }
 
 func newJacobian(c *coupled) *jacobian {
 	j := &jacobian{system: c, grid: c.grid, byMonitor: make([]float64, 2*c.config.Smoothing.Reach+3)}
+	if c.grid.ring() {
+		j.ringRow = make([]float64, (2*c.config.Reach()+1)*c.block)
+	}
 	j.pde = newSensitivity(c, c.unknowns, c.config.window(), c.pdeResidual)
 	j.pde.curved = c.model.Flux != nil
 	sample := func(out []float64) error {
@@ -25,7 +29,7 @@ func newJacobian(c *coupled) *jacobian {
 	}
 	if c.config.Monitor.Derivatives == 0 {
 		j.monitor = newSensitivity(c, 1, 1, sample)
-		if !c.config.Monitor.ReadsX {
+		if !c.config.Monitor.ReadsX && c.density.attention == nil {
 			j.monitor.variables = max(c.unknowns, 1)
 		}
 	} else {
@@ -47,21 +51,49 @@ func (j *jacobian) fill(matrix *integrator.Matrix, s, cj float64, y, yp []float6
 	return j.fillMesh(matrix, cj)
 }
 
+// row returns the row of equation k of node i, and the column at which it starts.
+func (j *jacobian) row(matrix *integrator.Matrix, i, k int) (first int, row []float64) {
+	c := j.system
+	if j.ringRow == nil {
+		return matrix.Row(i*c.block + k)
+	}
+	clear(j.ringRow)
+	return (i - c.config.Reach()) * c.block, j.ringRow
+}
+
+// fold adds a ring's row to the matrix, each ghost's columns to its original's.
+func (j *jacobian) fold(matrix *integrator.Matrix, i, k, first int) {
+	if j.ringRow == nil {
+		return
+	}
+	size, skipped := j.system.size(), j.grid.lo*j.system.block
+	column := ((first-skipped)%size + size) % size
+	for _, v := range j.ringRow {
+		if v != 0 {
+			matrix.Add(i*j.system.block+k-skipped, column, v)
+		}
+		if column++; column == size {
+			column = 0
+		}
+	}
+}
+
 func (j *jacobian) fillPDE(matrix *integrator.Matrix, cj float64) error {
 	c := j.system
 	if err := j.pde.update(); err != nil {
 		return err
 	}
 	c.scheme.evaluate()
-	for i := range j.grid.n + 1 {
+	for i := j.grid.lo; j.grid.owns(i); i++ {
 		for k := range c.unknowns {
-			first, row := matrix.Row(i*c.block + k)
+			first, row := j.row(matrix, i, k)
 			j.pde.addRow(row, first, i, k, 1)
 			capacity := c.terms.capacity[i*c.unknowns+k]
 			row[i*c.block+k-first] += cj * capacity
 			if i > 0 && i < j.grid.n {
 				row[c.offsetSlot(i)-first] -= cj * capacity * c.terms.slope[i*c.unknowns+k]
 			}
+			j.fold(matrix, i, k, first)
 		}
 	}
 	return nil
@@ -76,9 +108,9 @@ func (j *jacobian) fillMesh(matrix *integrator.Matrix, cj float64) error {
 		}
 	}
 	pinned := c.pinned
-	for i := range j.grid.n + 1 {
-		first, row := matrix.Row(c.offsetSlot(i))
-		still := idle || i == 0 || i == j.grid.n
+	for i := j.grid.lo; j.grid.owns(i); i++ {
+		first, row := j.row(matrix, i, c.unknowns)
+		still := idle || i == 0 || i == j.grid.n || i == j.grid.lo && c.travel != nil
 		if len(pinned) > 0 && pinned[0] == i {
 			still, pinned = true, pinned[1:]
 		}
@@ -87,6 +119,7 @@ func (j *jacobian) fillMesh(matrix *integrator.Matrix, cj float64) error {
 		} else {
 			j.fillMeshRow(row, first, i, cj)
 		}
+		j.fold(matrix, i, c.unknowns, first)
 	}
 	return nil
 }

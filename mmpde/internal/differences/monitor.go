@@ -22,6 +22,8 @@ type Monitor struct {
 type MonitorInput struct {
 	N, Components int
 	Watch         []int
+	// Ring says that the nodes go round a ring, and a little further.
+	Ring          bool
 	T             float64
 	X, U, Ux, Uxx []float64
 	// Size and Noise are a large and a negligible value of each component.
@@ -43,6 +45,9 @@ func newMonitorInput(g *grid, s *Config, sc scales) *MonitorInput {
 		N: g.n, Components: g.components, Watch: s.Watch, X: g.x, U: g.u, Size: sc.size, Noise: sc.noise,
 		Alpha: make([]float64, g.components), Beta: make([]float64, g.components),
 		Scratch: make([]float64, len(g.u)), grid: g,
+	}
+	if in.Ring = g.ring(); in.Ring {
+		in.X = make([]float64, len(g.x))
 	}
 	if s.Monitor.Derivatives > 0 {
 		in.Ux, in.Uxx = make([]float64, len(g.u)), make([]float64, len(g.u))

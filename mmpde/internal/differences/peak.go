@@ -39,8 +39,8 @@ func (s *Solver) Rate() float64 {
 func (s *Solver) Inspect() singularity.Look {
 	nodes, trouble := s.peakTrouble()
 	return singularity.Look{
-		Trouble: trouble, Fragile: nodes <= leastPeakNodes+1 || nodes > 2*s.grid.n,
-		Humps: countHumps(s.profile(s.scratch[:s.grid.n+1])),
+		Trouble: trouble, Fragile: nodes <= leastPeakNodes+1 || nodes > 2*s.grid.cells(),
+		Humps: countHumps(s.profile()),
 	}
 }
 
@@ -50,36 +50,35 @@ func (s *Solver) Inspect() singularity.Look {
 // a logarithm.
 func (s *Solver) peakTrouble() (nodes int, trouble *fault.Warning) {
 	g := s.grid
-	c, centre := g.components, s.peak/g.components
-	rate, top := s.scratch[:g.n+1], s.system.timeDerivative(s.peak)
-	for i := range rate {
-		rate[i] = s.system.timeDerivative(i*c+s.peak%c) / top
+	c, top := g.components, s.system.timeDerivative(s.peak)
+	for i := range s.nodal {
+		s.nodal[i] = s.system.timeDerivative(i*c+s.peak%c) / top
 	}
+	rate, centre := s.aroundPeak(s.nodal)
 	left, right := centre, centre
 	for left > 0 && rate[left-1] > 0.5 {
 		left--
 	}
-	for right < g.n && rate[right+1] > 0.5 {
+	for right < g.cells() && rate[right+1] > 0.5 {
 		right++
 	}
 	nodes = right - left + 1
-	if left == 0 || right == g.n {
+	if left == 0 || right == g.cells() {
 		nodes = 2*nodes - 1 // A peak on a boundary has one flank.
 	}
 	if nodes < leastPeakNodes {
 		return nodes, fault.Warn(fault.Unresolved, g.t, "at max u = %.3g only %d nodes lay in the peak", s.max, nodes)
 	}
-	profile := s.profile(rate)
-	if sawtooth(profile[left:right+1], coreSawtoothHeight) >= 0 {
+	if sawtooth(s.profile()[left:right+1], coreSawtoothHeight) >= 0 {
 		return nodes, fault.Warn(fault.Oscillating, g.t, "at max u = %.3g the peak oscillated from node to node", s.max)
 	}
 	return nodes, nil
 }
 
-// profile fills v with the shape of the peak, scaled to a height of 1. A monitor
-// of u alone shows it best, as it undoes a logarithm.
-func (s *Solver) profile(v []float64) []float64 {
-	g := s.grid
+// profile returns the shape of the peak, scaled to a height of 1. A monitor of u
+// alone shows it best, as it undoes a logarithm.
+func (s *Solver) profile() []float64 {
+	g, v := s.grid, s.nodal
 	if s.system.config.Monitor.Derivatives == 0 {
 		s.system.density.sample(v)
 	} else {
@@ -87,8 +86,20 @@ func (s *Solver) profile(v []float64) []float64 {
 			v[i] = math.Abs(g.u[i*g.components+s.peak%g.components])
 		}
 	}
+	v, _ = s.aroundPeak(v)
 	floats.Scale(1/floats.Max(v), v)
 	return v
+}
+
+// aroundPeak returns values at the nodes as on an interval, which on a ring is
+// centred on the peak, and the peak's index among them.
+func (s *Solver) aroundPeak(v []float64) (values []float64, centre int) {
+	g := s.grid
+	if centre = s.peak / g.components; !g.ring() {
+		return v, centre
+	}
+	values = s.scratch[:g.cells()+1]
+	return values, g.unroll(values, v, centre)
 }
 
 // countHumps counts the peaks of a profile that reach half its height and are

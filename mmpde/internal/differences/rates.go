@@ -23,7 +23,7 @@ type rates struct {
 // monitor: with a shorter memory, τ would feed on its own fluctuations.
 const memoryShare, memorySteps = 0.5, 2
 
-// A filter is three first-order lags in a row, acting on a logarithm.
+// A filter is three first-order lags in a row.
 type filter struct {
 	target float64
 	gap    [3]float64 // from the target to each lag's output
@@ -35,12 +35,20 @@ func (f *filter) after(z float64) [3]float64 {
 	return [3]float64{decay * g[0], decay * (g[1] + z*g[0]), decay * (g[2] + z*(g[1]+z*g[0]/2))}
 }
 
-func (f *filter) value(z float64) float64 { return math.Exp(f.target + f.after(z)[2]) }
+// level returns the output after z time constants.
+func (f *filter) level(z float64) float64 { return f.target + f.after(z)[2] }
 
-// feed runs the filter on by z time constants, and gives it a new target.
+// value is level for a filter that is fed logarithms.
+func (f *filter) value(z float64) float64 { return math.Exp(f.level(z)) }
+
+// feed is aim at the logarithm of a value.
 func (f *filter) feed(z, value float64) {
 	const tiny, huge = 1e-300, 1e300
-	target := math.Log(min(max(value, tiny), huge))
+	f.aim(z, math.Log(min(max(value, tiny), huge)))
+}
+
+// aim runs the filter on by z time constants, and gives it a new target.
+func (f *filter) aim(z, target float64) {
 	f.gap = f.after(z)
 	for i := range f.gap {
 		f.gap[i] += f.target - target
@@ -83,12 +91,13 @@ func (r *rates) measure(c *coupled, ds, dt float64) {
 // compare returns two means over the nodes: of the mesh's mobility, and of the
 // relative change of the monitor since the last measurement.
 func (r *rates) compare(c *coupled) (mobility, change float64) {
-	for i, m := range c.density.smooth {
-		if sum := m + r.previous[i]; sum > 0 {
-			change += 2 * math.Abs(m-r.previous[i]) / sum
+	smooth, previous := c.grid.domain(c.density.smooth), c.grid.domain(r.previous)
+	for i, m := range smooth {
+		if sum := m + previous[i]; sum > 0 {
+			change += 2 * math.Abs(m-previous[i]) / sum
 		}
 	}
-	return c.config.Mesh.Mobility(c.density.smooth), change / float64(c.grid.n+1)
+	return c.config.Mesh.Mobility(smooth), change / float64(len(smooth))
 }
 
 // meshSpeed returns max |ẋ|.
@@ -100,8 +109,9 @@ func (c *coupled) meshSpeed() float64 {
 // solutionRate returns max |u_t|/|u|.
 func (c *coupled) solutionRate() float64 {
 	fastest := 0.0
-	for j, u := range c.grid.u {
-		fastest = max(fastest, math.Abs(c.timeDerivative(j))/max(math.Abs(u), c.floor(j%c.grid.components)))
+	g := c.grid
+	for j := g.lo * g.components; j < (g.lo+g.owned())*g.components; j++ {
+		fastest = max(fastest, math.Abs(c.timeDerivative(j))/max(math.Abs(g.u[j]), c.floor(j%g.components)))
 	}
 	return fastest
 }

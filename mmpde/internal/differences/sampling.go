@@ -37,13 +37,13 @@ const (
 	bend = 0.01
 )
 
-func newSampling(data func(u []float64, x float64), m *model.Model) *sampling {
+func newSampling(data func(u []float64, x float64), m *model.Model, patches []model.Patch, a *attention) *sampling {
 	c := len(m.Names)
 	s := &sampling{
 		data: data, probeData: make([]float64, firstProbes*c),
 		low: slices.Repeat([]float64{math.Inf(1)}, c), top: slices.Repeat([]float64{math.Inf(-1)}, c),
 	}
-	for _, x := range newGrid(m, samplingCells).offset {
+	for _, x := range firstPoints(m, patches, a) {
 		u := make([]float64, c)
 		s.evaluate(u, x)
 		s.points = append(s.points, samplingPoint{x: x, u: u, open: true})
@@ -57,6 +57,27 @@ func newSampling(data func(u []float64, x float64), m *model.Model) *sampling {
 		}
 	}
 	return s
+}
+
+// firstPoints returns an even lattice, with more points across any feature of the
+// data that is too thin for the first round to find, and around any that
+// needs attention.
+func firstPoints(m *model.Model, patches []model.Patch, a *attention) []float64 {
+	const parts = 16
+	x := newGrid(m, samplingCells, 0).offset
+	for _, p := range patches {
+		for i := 0; i <= parts && p.T0 == p.T1 && p.Width < m.Length()/(samplingCells*firstProbes); i++ {
+			x = append(x, min(max(num.Between(p.X0, p.X1, i, parts), m.X0), m.X1))
+		}
+	}
+	if a != nil {
+		x = append(x, a.points(m)...)
+	}
+	if len(x) == samplingCells+1 {
+		return x
+	}
+	slices.Sort(x)
+	return slices.CompactFunc(x, func(a, b float64) bool { return math.Abs(a-b) <= 1e-13*m.Length() })
 }
 
 func (s *sampling) evaluate(u []float64, x float64) {
@@ -128,7 +149,7 @@ func (s *sampling) check(m *model.Model) error {
 
 // grid returns the sampling's points as a mesh with the data on it.
 func (s *sampling) grid(m *model.Model) (*grid, error) {
-	g := newGrid(m, len(s.points)-1)
+	g := newGrid(m, len(s.points)-1, 0)
 	for i, p := range s.points {
 		g.offset[i] = p.x
 		copy(g.at(g.u, i), p.u)

@@ -47,7 +47,7 @@ func (sc *scales) sizeComponentsAtRest(ctx context.Context, fine *grid, m *model
 	if len(resting) == 0 || m.Endless() {
 		return
 	}
-	frames := trialRun(ctx, *m)
+	frames := trialRun(ctx, *m, s.Features)
 	for _, k := range resting {
 		// The size stays 1 if the component passes through 1 in good time.
 		var early, largest float64
@@ -65,22 +65,23 @@ func (sc *scales) sizeComponentsAtRest(ctx context.Context, fine *grid, m *model
 }
 
 // trialRun returns rough states at evenly spaced times, or none if it fails.
-func trialRun(ctx context.Context, m model.Model) []run.Entry[Frame] {
+func trialRun(ctx context.Context, m model.Model, features model.Features) []run.Entry[Frame] {
 	const states = 10
 	m.Interfaces = nil
 	s := &Config{
-		N: 32, Order: 2, RelTol: 1e-3, MaxSteps: 1000,
-		Monitor: Monitor{Fill: func([]float64, *MonitorInput) {}, Derivatives: 1}, // The mesh is fixed.
+		N: 32, Order: 2, RelTol: 1e-3, Features: features,
+		MaxSteps: 1000 + 100*min(len(features.Jumps)+len(features.Patches), 100),
+		Monitor:  Monitor{Fill: func([]float64, *MonitorInput) {}, Derivatives: 1}, // The mesh is fixed.
 	}
 	if m.Dispersive() {
 		s.MaxTimeOrder = 2
 	}
-	g := newGrid(&m, s.N)
+	g := s.mesh(&m)
 	if g.measure() != nil {
 		return nil
 	}
 	g.tabulate(m.Initial)
-	solver, err := newSolver(newCoupled(g, &m, s, newScales(g, s), nil))
+	solver, err := newSolver(newCoupled(g, &m, s, newScales(g, s), nil, nil))
 	if err != nil {
 		return nil
 	}
@@ -88,6 +89,16 @@ func trialRun(ctx context.Context, m model.Model) []run.Entry[Frame] {
 	for i := range states {
 		plan.Times = append(plan.Times, min(num.Between(m.T0, m.T1, i+1, states), m.T1))
 	}
+	// What a pulse leaves may be gone by the next of those.
+	for _, t := range features.Jumps[:min(len(features.Jumps), states)] {
+		plan.Times = append(plan.Times, t)
+	}
+	for _, p := range features.Patches[:min(len(features.Patches), states)] {
+		if p.T1 > m.T0 {
+			plan.Times = append(plan.Times, min(p.T1, m.T1))
+		}
+	}
+	slices.Sort(plan.Times)
 	if result := run.Drive(ctx, solver, plan); result.Status == run.Finished && result.Trouble == nil {
 		return result.Snapshots
 	}

@@ -37,8 +37,10 @@ func newTerms(g *grid, m *model.Model, upwind bool) *terms {
 	size := len(g.u)
 	t := &terms{
 		grid: g, model: m, upwind: upwind, end: model.NewCondition(g.components),
-		capacityTerm: m.Capacity.Batch(g.components), fluxTerm: m.Flux.Batch(g.components), sourceTerm: m.Source.Batch(g.components),
-		geometry: geometry(m.Geometry), centre: m.HasCentre(),
+		capacityTerm: wrapped(m.Capacity.Batch(g.components), m),
+		fluxTerm:     wrapped(m.Flux.Batch(g.components), m),
+		sourceTerm:   wrapped(m.Source.Batch(g.components), m),
+		geometry:     geometry(m.Geometry), centre: m.HasCentre(),
 		capacity: make([]float64, size), slope: make([]float64, size),
 		force: make([]float64, size), source: make([]float64, size), leak: make([]float64, g.components),
 	}

@@ -58,8 +58,10 @@ func (s *secondOrder) evaluate() {
 	} else {
 		s.balanceShells()
 	}
-	s.balanceEnd(0, 0, g.h[0]/2)
-	s.balanceEnd(g.n, g.n-1, -g.h[g.n-1]/2)
+	if !g.ring() {
+		s.balanceEnd(0, 0, g.h[0]/2)
+		s.balanceEnd(g.n, g.n-1, -g.h[g.n-1]/2)
+	}
 	if t.upwind {
 		s.biasSlopes()
 	}
@@ -161,7 +163,7 @@ func (s *secondOrder) biasSlopes() {
 		if g.xdot[i] < 0 {
 			behind, ahead, beyond = i, i-1, i-2
 		}
-		if beyond < 0 || beyond >= g.n {
+		if beyond < 0 || beyond >= g.n || !g.owns(i) {
 			continue
 		}
 		for k := range c {

@@ -34,10 +34,10 @@ func newSensitivity(c *coupled, outputs, width int, evaluate func([]float64) err
 	nodes := c.grid.n + 1
 	s := &sensitivity{
 		system: c, grid: c.grid, outputs: outputs, width: min(width, nodes), variables: c.block, evaluate: evaluate,
-		base: make([]float64, nodes*outputs), moved: make([]float64, nodes*outputs), perStep: make([]float64, c.size()),
+		base: make([]float64, nodes*outputs), moved: make([]float64, nodes*outputs), perStep: make([]float64, nodes*c.block),
 		steps: make([]float64, nodes), saved: make([]float64, nodes),
 	}
-	if !c.moving() {
+	if !c.moving() && c.model.Ends == nil {
 		s.variables = c.unknowns
 	}
 	for range s.width * c.block {

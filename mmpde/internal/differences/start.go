@@ -1,6 +1,7 @@
 package differences
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -9,19 +10,16 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
 
-// start returns a stepper at the state that the grid holds, made consistent.
+// start returns a stepper for the schedule's present leg, from the state that the
+// grid holds, made consistent.
 func (c *coupled) start() (*integrator.Stepper, error) {
-	g := c.grid
-	s, m := c.config, c.model
-	first := 0.0
-	if s.PlainArithmetic {
-		first = g.t
-	} else {
-		c.clock = clock{high: g.t, reference: c.density.rawSum}
-		c.clock.rescaled = rescalesTime(m, s) && c.density.rawSum > 0
+	g, s := c.grid, c.config
+	first, err := c.startClock()
+	if err != nil {
+		return nil, err
 	}
 	if err := c.ratesAtRest(); err != nil {
-		return nil, fault.AtStart(err)
+		return nil, err
 	}
 	y, yp := c.pack(g.u, g.offset), c.pack(g.udot, g.xdot)
 	if c.clock.rescaled {
@@ -29,29 +27,59 @@ func (c *coupled) start() (*integrator.Stepper, error) {
 	}
 	c.lastStep = c.shortTime()
 	c.clock.instant = c.lastStep
+	if g.ring() && c.moving() && !s.Mesh.Anchored() && len(c.pinned) == 0 {
+		c.travel = &travel{origin: first}
+		c.travel.measure(c, c.lastStep)
+	}
 	if c.moving() && s.TauReadsRates {
 		c.startRates(first, y, yp)
 	}
 	if err := c.prepare(first, y, yp); err != nil {
-		return nil, fault.AtStart(err)
-	}
-	settings := &integrator.Settings{Tolerance: c.tolerance, MaxSteps: s.MaxSteps, MaxOrder: s.MaxTimeOrder}
-	if !m.Endless() && !s.PlainArithmetic {
-		// A quiet start must not lead to a step over all that follows.
-		settings.MaxStep = (m.T1 - m.T0) / minSteps
+		return nil, err
 	}
 	if c.terms != nil {
 		// The upwind side turns with ẋ, which would upset the search for ẋ.
 		c.terms.upwind = false
 		defer func() { c.terms.upwind = s.Upwind }()
 	}
-	return integrator.NewStepper(c.problem(first, y, yp), settings)
+	return integrator.NewStepper(c.problem(first, y, yp), c.integratorSettings())
+}
+
+// startClock brings the grid and the clock to the start of the leg, and returns
+// the integrator's time there.
+func (c *coupled) startClock() (s float64, err error) {
+	g := c.grid
+	if g.t = c.schedule.from; c.schedule.jumped && c.terms != nil {
+		c.terms.imposeEnds()
+	}
+	if err := cmp.Or(c.remeasure(), c.density.update()); err != nil {
+		return 0, err
+	}
+	if c.config.PlainArithmetic {
+		return g.t, nil
+	}
+	c.pace, c.clock = 1, clock{high: g.t, reference: c.density.rawSum, rescaled: c.rescalesTime() && c.density.rawSum > 0}
+	return 0, nil
+}
+
+func (c *coupled) integratorSettings() *integrator.Settings {
+	m, s := c.model, c.config
+	longest := cmp.Or(s.MaxStep, math.Inf(1))
+	if !s.PlainArithmetic {
+		// A quiet start must not lead to a step over all that follows.
+		longest = min(longest, (m.T1-m.T0)/minSteps)
+	}
+	settings := &integrator.Settings{Tolerance: c.tolerance, MaxSteps: s.MaxSteps, MaxOrder: s.MaxTimeOrder}
+	if num.Finite(longest) {
+		settings.MaxStep = longest
+	}
+	return settings
 }
 
 func (c *coupled) problem(s float64, y, yp []float64) integrator.Problem {
 	return integrator.Problem{
 		Residual: c.residual, Jacobian: newJacobian(c).fill, Structure: c.structure(),
-		T0: s, T1: c.clock.until(c.model.T1), Y0: y, YP0: yp,
+		T0: s, T1: c.clock.until(c.schedule.to), Y0: y, YP0: yp,
 	}
 }
 
@@ -60,6 +88,8 @@ const minSteps = 20
 // ratesAtRest sets udot to what the PDE gives on a mesh that stands still.
 func (c *coupled) ratesAtRest() error {
 	g := c.grid
+	clear(g.xdot)
+	clear(g.udot)
 	if c.model.Given {
 		return nil
 	}
@@ -75,6 +105,7 @@ func (c *coupled) ratesAtRest() error {
 			g.udot[j] = c.terms.force[j] / capacity
 		}
 	}
+	g.repeat(g.udot, g.components, 0)
 	return nil
 }
 
@@ -115,10 +146,13 @@ func (c *coupled) mismatches(variation []float64) (warnings []fault.Warning) {
 	}
 	c.scheme.evaluate()
 	for k, seen := range variations(c.grid) {
-		if seen < variation[k]/2-10*c.scales.noise[k] && g.at(c.terms.capacity, 1)[k] != 0 {
+		if seen < variation[k]/2-10*c.scales.noise[k] && g.at(c.terms.capacity, g.lo+1)[k] != 0 {
 			warnings = append(warnings, *fault.Warn(fault.Unresolved, g.t,
 				"the initial %s has features that fall between the nodes: try a larger N", c.model.Names[k]))
 		}
+	}
+	if g.ring() {
+		return warnings
 	}
 	given := make([]float64, g.components)
 	for _, end := range [2][2]int{{0, 1}, {g.n, g.n - 1}} {

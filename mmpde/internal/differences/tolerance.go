@@ -28,7 +28,7 @@ func (c *coupled) tolerance(tol, y []float64) {
 	g := c.grid
 	s, t := c.config, c.tolerances
 	t.nodes[0], t.nodes[g.n] = g.offset[0], g.offset[g.n]
-	c.unpack(t.u, t.nodes, y)
+	c.unpack(t.u, t.nodes, y, g.length())
 	c.solutionTolerance(t.u)
 	c.exemptPrescribedEnds(t.u)
 	kernel.Cells(t.h, t.x, t.nodes, 0)
@@ -36,7 +36,7 @@ func (c *coupled) tolerance(tol, y []float64) {
 	if s.PlainArithmetic {
 		kernel.Tolerances(inner, inner, t.h, t.h, 0, cmp.Or(s.AbsTol, s.RelTol*g.length()), s.RelTol)
 	} else {
-		perCell := min(c.slack*s.RelTol*float64(g.n), maxNodeError)
+		perCell := min(c.slack*s.RelTol*float64(g.cells()), maxNodeError)
 		kernel.Tolerances(inner, inner, t.h, t.h[1:], perCell, 0, 4*num.Epsilon)
 	}
 	// The clock is an integral of the pace, and so is as accurate as u.

@@ -29,7 +29,11 @@ func (s *Solver) When(t float64) float64 {
 
 // Now returns the gist of the state in view.
 func (s *Solver) Now() run.Instant {
-	return run.Instant{T: s.grid.t, Ago: s.ago, Max: s.max, Tau: s.system.tau}
+	t := s.grid.t
+	if s.atJump && s.ago == 0 {
+		t = s.system.schedule.to
+	}
+	return run.Instant{T: t, Ago: s.ago, Max: s.max, Tau: s.system.tau}
 }
 
 // Values returns u at the nodes.

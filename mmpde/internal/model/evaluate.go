@@ -16,6 +16,18 @@ func (m *Model) EndsMove() bool {
 	return m.Ends != nil || m.Locator(LeftEnd) >= 0 || m.Locator(RightEnd) >= 0
 }
 
+// AlwaysHolds reports whether x lies strictly between the ends, and stays there as
+// far as their law can be followed.
+func (m *Model) AlwaysHolds(x float64) bool {
+	const samples = 64
+	holds := x > m.X0 && x < m.X1
+	for i := 1; i <= samples && holds && m.Ends != nil; i++ {
+		x0, x1 := m.Ends(min(m.T0+m.span()*float64(i)/samples, m.T1))
+		holds = x > x0 && x < x1
+	}
+	return holds
+}
+
 // Wrap returns the image of x in [X0, X1] on a ring, and x itself on an interval.
 func (m *Model) Wrap(x float64) float64 {
 	if !m.Periodic || x >= m.X0 && x <= m.X1 {

@@ -1,5 +1,7 @@
 package model
 
+import "math"
+
 // Features are what a run could step over without ever sampling it.
 type Features struct {
 	// Jumps are the times, increasing, at which a coefficient or a condition
@@ -20,4 +22,17 @@ type Features struct {
 type Patch struct {
 	T0, T1, Duration float64
 	X0, X1, Width    float64
+}
+
+// Last returns the time of the last jump or pulse, or t0 if there is none.
+func (f Features) Last(t0 float64) float64 {
+	for _, t := range f.Jumps {
+		t0 = max(t0, t)
+	}
+	for _, p := range f.Patches {
+		if !math.IsInf(p.Duration, 1) && !math.IsInf(p.T1, 1) {
+			t0 = max(t0, p.T1)
+		}
+	}
+	return t0
 }

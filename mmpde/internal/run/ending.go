@@ -28,13 +28,18 @@ func (l *loop[F]) ending(step Step, sampled bool) (Status, error) {
 		return step.End, nil
 	case sampled && l.blownUp():
 		return BlewUp, nil
-	case l.plan.endless() && len(l.marks.times) == 0 && l.steady.settled(l.method.Values(), l.elapsed(), l.now.Max):
+	case l.settled():
 		return NoBlowup, nil
 	case l.stall.count(step):
 		l.watch.Inspect(l.method)
 		return "", l.stall.judge(l.elapsed(), l.now.Max, l.watch.Verdict(), l.plan.endless())
 	}
 	return "", nil
+}
+
+func (l *loop[F]) settled() bool {
+	awaited := len(l.marks.times) > 0 || l.elapsed() < l.plan.Busy
+	return l.plan.endless() && !awaited && l.steady.settled(l.method.Values(), l.elapsed(), l.now.Max)
 }
 
 func (l *loop[F]) blownUp() bool {
@@ -61,7 +66,7 @@ func (l *loop[F]) classify(err error) (Status, error) {
 	case errors.Is(err, ErrStalled) && l.stall.rejection != nil:
 		err = fmt.Errorf("%w: %w", err, l.stall.rejection)
 	case errors.Is(err, ErrStalled):
-		err = fmt.Errorf("%w (is the solution singular here, or does a boundary value jump in time?)", err)
+		err = fmt.Errorf("%w (is the solution singular here, or does something jump at a time that Settings.Breaks should name?)", err)
 	}
 	return Failed, err
 }

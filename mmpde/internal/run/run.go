@@ -29,6 +29,8 @@ type Plan[F any] struct {
 	// Depth, if set, says that only t* matters, and is the time left at which to
 	// end, over the time elapsed.
 	Depth float64
+	// Busy is the time from T0 to the last jump or pulse. No state is steady before.
+	Busy float64
 	// ToRoundOff follows a blow-up until the method fails, and expects that.
 	ToRoundOff bool
 
