@@ -62,7 +62,7 @@ func (f *figure) plot() *plot.Plot {
 	}
 	f.noteHidden(p)
 	b := &body{image: f.image, curves: f.curves, lowest: f.lowest(xLimits, yLimits)}
-	b.margins.notes, b.margins.key = f.notes, f.key
+	b.notes, b.key = f.notes, f.key
 	p.Add(b)
 	f.addLegend(p, &b.margins)
 	return p
