@@ -1,13 +1,17 @@
 package survey
 
-import "math"
+import (
+	"math"
+	"sync"
+)
 
 // An axis maps a share s, from 0 to 1, to x or to t. Working in shares keeps the
 // survey free of units.
 type axis struct {
-	from, to  float64
-	geometric bool      // for a run with no final time
-	named     []float64 // the shares at which the user says to look
+	from, to   float64
+	geometric  bool // for a run with no final time
+	milestones *[1025]float64
+	named      []float64 // the shares at which the user says to look
 }
 
 // A geometric axis is uniform up to about instant, and ends at eternity.
@@ -15,13 +19,22 @@ const instant, eternity = 1e-6, 1e6
 
 var growth = math.Log1p(eternity / instant)
 
+// milestones[i] is the time since T0 at the share i/1024 of a geometric axis.
+var milestones = sync.OnceValue(func() *[1025]float64 {
+	var times [1025]float64
+	for i := range times {
+		times[i] = instant * math.Expm1(growth*float64(i)/1024)
+	}
+	return &times
+})
+
 func newAxis(from, to float64, named []float64) axis {
 	return axis{from: from, to: to}.naming(named)
 }
 
 func timeAxis(t0, t1 float64, named []float64) axis {
 	if math.IsInf(t1, 1) {
-		return axis{from: t0, to: t0 + eternity, geometric: true}.naming(named)
+		return axis{from: t0, to: t0 + eternity, geometric: true, milestones: milestones()}.naming(named)
 	}
 	return newAxis(t0, t1, named)
 }
@@ -37,7 +50,10 @@ func (a axis) naming(points []float64) axis {
 
 func (a *axis) at(s float64) float64 {
 	if a.geometric {
-		return a.from + instant*math.Expm1(s*growth)
+		// A short series from the last milestone is several times quicker than Expm1.
+		i := min(max(int(s*1024), 0), 1024)
+		r, since := (s-float64(i)/1024)*growth, a.milestones[i]
+		return a.from + (since + (since+instant)*r*(1+r*(1.0/2+r*(1.0/6+r*(1.0/24+r*(1.0/120+r*(1.0/720+r*(1.0/5040))))))))
 	}
 	return a.evenly(s)
 }

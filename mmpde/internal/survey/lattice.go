@@ -17,6 +17,9 @@ var (
 	// A Fibonacci lattice of n points has one in every box of area 2/n, and no two
 	// share an x or a t.
 	planePoints = sync.OnceValue(func() []point { return crowded(lattice(1597, 987), 192, 48) })
+	// With no final time, there are twelve decades of t to cover.
+	endlessTimePoints  = sync.OnceValue(func() []point { return crowded(lattice(2584, 1), 0, 0) })
+	endlessPlanePoints = sync.OnceValue(func() []point { return crowded(lattice(2584, 1597), 192, 0) })
 	// The rows and columns of the grid are also the coarse lines.
 	gridPoints = sync.OnceValue(func() []point {
 		points := make([]point, gridSide*gridSide)
@@ -91,7 +94,10 @@ func (s *surveyor) pointsFor(f function) []point {
 		points = slices.Clip(planePoints())
 	}
 	if s.t.geometric {
-		points = append(points, lattice(4181, 2584)...)
+		points = slices.Clip(endlessTimePoints())
+		if f.inX {
+			points = slices.Clip(endlessPlanePoints())
+		}
 	}
 	for i := range along {
 		across := (float64(i) + 0.5) / along

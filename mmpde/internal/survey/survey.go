@@ -25,7 +25,7 @@
 // A source that touches an end of the interval need only last 1e-3, and one that is
 // on from T0 need only be 1e-3 wide. A feature at a time or a place that the user names is found down to 1e-10.
 //
-// With no final time, pulses are sought up to T0 + 1e6, and must last 1% of the
+// With no final time, pulses are sought up to T0 + 1e6, and must last 2% of the
 // time since T0. Nothing is sought beyond where a free end starts. A feature
 // that shows only at states far from the initial data may be missed.
 package survey

@@ -265,8 +265,8 @@ func TestNamedFeaturesAreFoundHoweverFine(t *testing.T) {
 }
 
 func TestEndlessRunsHavePulses(t *testing.T) {
-	for _, at := range []float64{1e-4, 0.7, 3e4} {
-		m := driven(func(t float64) float64 { return arch((t/at - 1) / 0.01) })
+	for _, at := range []float64{1e-4, 3e-3, 0.7, 1, 55, 3e4} {
+		m := driven(func(t float64) float64 { return arch((t/at - 1) / 0.012) })
 		m.T1 = inf
 		if f := Survey(m, nil, nil); !samples(f, 1, at, inf, 0.01*at) {
 			t.Errorf("at %g: %+v", at, f)
@@ -278,12 +278,15 @@ func BenchmarkSurvey(b *testing.B) {
 	reacting := rod()
 	reacting.Flux = term(func(_, _, _, ux float64) float64 { return 0.01 * ux })
 	reacting.Source = term(func(_, _, u, _ float64) float64 { return u * (1 - u) })
+	endless := *reacting
+	endless.T1 = inf
 	for _, c := range []struct {
 		name string
 		m    *model.Model
 	}{
 		{"heat", starting(func(x float64) float64 { return math.Sin(math.Pi*x) + math.Sin(3*math.Pi*x)/2 })},
 		{"reaction", reacting},
+		{"endless", &endless},
 		{"smooth-source", forced(func(x, t float64) float64 { return math.Exp(-t) * math.Sin(x) })},
 		{"late-pulse", forced(func(x, t float64) float64 { return bell((t-0.73)/1e-3) * math.Sin(math.Pi*x) })},
 		{"travelling", forced(travelling(0.02))},
