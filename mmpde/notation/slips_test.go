@@ -59,6 +59,7 @@ func TestSlips(t *testing.T) {
 		{"u_t = u_xx\n" + domain + ends, "1:1", "u(x, 0) ="},
 		{"u_tt = u_xx" + rest, "1:1", "u_t(x, 0) ="},
 		{heat + "u_t(x, 0) = 0", "7:1", "too many"},
+		{heat + "m = int(u)\nm(0) = 1", "8:1", "a formula needs none"},
 		{heat + start, "7:1", "line 4"},
 		{"u_t = u_xx\nu(x, 1) = 0\n" + domain + ends, "2:6", "first time"},
 		{"u_t = u_xx\nu(x, 0) = log(x - 0.5)\n" + domain + ends, "2:1", "finite"},

@@ -10,7 +10,8 @@ import (
 // once. Any number of goroutines may run it.
 //
 // It is a straight list of instructions on registers. Nearly all are of the one form
-// c a b + d, so that a polynomial costs no call and no unforeseen branch.
+// c (a + p)(b + q) + d + k, with c, p, q and k constant, so that a polynomial takes
+// few of them, and no call.
 type Program struct {
 	// Inputs are the symbols that the caller loads, into the registers from FirstInput on.
 	Inputs []Symbol
@@ -31,10 +32,19 @@ const (
 
 type instruction struct {
 	a, b, d, to int32
-	divide      bool // c a / b + d
-	c           float64
-	function    *function // of a, or of a and b
+	action      action
+	c, p, q, k  float64
+	function    *function
 }
+
+type action int8
+
+const (
+	multiply action = iota // c (a + p)(b + q) + d + k
+	divide                 // c (a + p)/(b + q) + d + k
+	callOne                // function(a)
+	callTwo                // function(a, b)
+)
 
 // Compile returns a program for expressions that hold nothing deferred.
 // Its inputs start with the given ones.
@@ -77,13 +87,14 @@ func (p *Program) Return(r *[]float64) { p.pool.Put(r) }
 // Run works on registers that hold the inputs, and zero in the first.
 func (p *Program) Run(r []float64) {
 	r[oneRegister] = 1
-	for i := range p.code {
-		switch in := &p.code[i]; {
-		case in.function == nil && !in.divide:
-			r[in.to] = in.c*r[in.a]*r[in.b] + r[in.d]
-		case in.divide:
-			r[in.to] = in.c*r[in.a]/r[in.b] + r[in.d]
-		case in.function.one != nil:
+	code := p.code
+	for i := range code {
+		switch in := &code[i]; {
+		case in.action == multiply:
+			r[in.to] = in.c*(r[in.a]+in.p)*(r[in.b]+in.q) + (r[in.d] + in.k)
+		case in.action == divide:
+			r[in.to] = in.c*(r[in.a]+in.p)/(r[in.b]+in.q) + (r[in.d] + in.k)
+		case in.action == callOne:
 			r[in.to] = in.function.one(r[in.a])
 		default:
 			r[in.to] = in.function.two(r[in.a], r[in.b])
@@ -112,26 +123,24 @@ func (c *compiler) value(e *Expr) int32 {
 	case e.kinds == 0 && (e.constant == 0 || e.constant == 1):
 		return int32(e.constant)
 	case e.kinds == 0:
-		r = c.emit(instruction{c: e.constant, a: oneRegister, b: oneRegister})
+		r = c.emit(instruction{k: e.constant})
 	case e.Op == OpSum:
-		var constant float64
-		for _, term := range e.Terms() {
-			if term.kinds == 0 {
-				constant += term.constant
-			}
+		terms, constant := e.varying()
+		// A plain term can be the first d, and needs no instruction of its own.
+		if i := slices.IndexFunc(terms, func(t *Expr) bool { return t.Op == OpSymbol || t.Op == OpCall }); i >= 0 && len(terms) > 1 {
+			r, terms = c.value(terms[i]), slices.Delete(terms, i, i+1)
 		}
-		r = c.value(Number(constant))
-		for _, term := range e.Args {
-			if term.kinds != 0 {
-				r = c.accumulate(term, r)
-			}
+		for _, term := range terms {
+			r, constant = c.accumulate(term, r, constant), 0
 		}
+	case e.Op == OpCall && len(e.Args) == 1:
+		r = c.emit(instruction{action: callOne, function: e.function, a: c.value(e.Args[0])})
 	case e.Op == OpCall:
-		r = c.emit(instruction{function: e.function, a: c.value(e.Args[0]), b: c.value(e.Args[len(e.Args)-1])})
+		r = c.emit(instruction{action: callTwo, function: e.function, a: c.value(e.Args[0]), b: c.value(e.Args[1])})
 	case e.Op == OpPower && e.Value > 0 && !unrolled(e.Value):
-		r = c.emit(instruction{function: power(e.Value, e.Args[0].Has(Field|Point)), a: c.value(e.Args[0])})
+		r = c.emit(instruction{action: callOne, function: power(e.Value, e.Args[0].Has(Field|Point)), a: c.value(e.Args[0])})
 	default:
-		r = c.accumulate(e, zeroRegister)
+		r = c.accumulate(e, zeroRegister, 0)
 	}
 	c.known[e.hash] = r
 	return r
@@ -152,43 +161,79 @@ func power(p float64, ofUnknown bool) *function {
 	return &function{one: func(a float64) float64 { return math.Pow(max(a, lowest), p) }}
 }
 
-// accumulate returns a register that holds a term plus register sum.
-func (c *compiler) accumulate(term *Expr, sum int32) int32 {
+// varying returns the terms of e that vary, and the sum of the others.
+func (e *Expr) varying() (terms []*Expr, constant float64) {
+	for _, term := range e.Terms() {
+		if term.kinds == 0 {
+			constant += term.constant
+		} else {
+			terms = append(terms, term)
+		}
+	}
+	return terms, constant
+}
+
+// An operand is a register plus a constant.
+type operand struct {
+	register int32
+	shift    float64
+}
+
+// operand returns e, or its negative if the sign is −1.
+func (c *compiler) operand(e *Expr) (o operand, sign float64) {
+	if terms, constant := e.varying(); e.Op == OpSum && len(terms) == 1 {
+		if k, factors := terms[0].factors(); k == -1 {
+			return operand{c.value(product(1, factors)), -constant}, -1
+		}
+		return operand{c.value(terms[0]), constant}, 1
+	}
+	return operand{c.value(e), 0}, 1
+}
+
+// accumulate returns a register that holds a term plus register sum plus a constant.
+func (c *compiler) accumulate(term *Expr, sum int32, constant float64) int32 {
 	coefficient, factors := term.factors()
-	var above, below []int32
+	var above, below []operand
+	take := func(list *[]operand, e *Expr) {
+		o, sign := c.operand(e)
+		*list, coefficient = append(*list, o), sign*coefficient
+	}
 	for _, f := range factors {
 		switch base, p := f.baseAndExponent(); {
 		case f.kinds == 0:
 			coefficient *= f.constant
 		case p < 0:
-			below = append(below, c.value(Pow(base, -p)))
+			take(&below, Pow(base, -p))
 		case p > 1 && unrolled(p):
 			half := math.Floor(p / 2)
-			above = append(above, c.value(Pow(base, half)), c.value(Pow(base, p-half)))
+			take(&above, Pow(base, half))
+			take(&above, Pow(base, p-half))
 		default:
-			above = append(above, c.value(f))
+			take(&above, f)
 		}
 	}
-	in := instruction{c: coefficient, d: sum, b: oneRegister}
+	in, second := instruction{c: coefficient, d: sum, k: constant}, operand{register: oneRegister}
 	switch last := len(above) - 1; {
 	case len(below) > 0:
-		in.b, in.divide = c.multiply(below), true
+		second, in.action = c.productOf(below), divide
 	case last > 0:
-		in.b, above = above[last], above[:last]
+		half := (last + 1) / 2 // Two halves can be worked out side by side.
+		second, above = c.productOf(above[half:]), above[:half]
 	}
-	in.a = c.multiply(above)
+	first := c.productOf(above)
+	in.a, in.p, in.b, in.q = first.register, first.shift, second.register, second.shift
 	return c.emit(in)
 }
 
-func (c *compiler) multiply(factors []int32) int32 {
+func (c *compiler) productOf(factors []operand) operand {
 	if len(factors) == 0 {
-		return oneRegister
+		return operand{register: oneRegister}
 	}
-	r := factors[0]
+	o := factors[0]
 	for _, f := range factors[1:] {
-		r = c.emit(instruction{c: 1, a: r, b: f})
+		o = operand{register: c.emit(instruction{c: 1, a: o.register, p: o.shift, b: f.register, q: f.shift})}
 	}
-	return r
+	return o
 }
 
 // Monomial returns e as a constant times symbols, if it is written so.

@@ -1,7 +1,6 @@
 package form
 
 import (
-	"math"
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/mat"
@@ -55,7 +54,7 @@ func (b *builder) freeze(rows []Row, x float64) frozen {
 	}
 }
 
-// growth returns the rate at which a wave grows, and the row in which it is largest.
+// growth returns the rate at which a wave grows, and the row to blame.
 // The rate is 0 if it is lost in rounding, or cannot be found.
 func (f frozen) growth(wavenumber float64) (rate float64, row int) {
 	n, _ := f.c.Dims()
@@ -121,26 +120,22 @@ func fastest(rows [][]complex128, evolving []int) (rate float64, row int) {
 		}
 	}
 	var eigen mat.Eigen
-	if !eigen.Factorize(a, mat.EigenRight) {
+	if !eigen.Factorize(a, mat.EigenNone) {
 		return 0, 0
 	}
-	var vectors mat.CDense
-	eigen.VectorsTo(&vectors)
 	var largest float64
-	for j, value := range eigen.Values(nil) {
-		if largest = math.Max(largest, cmplx.Abs(value)); real(value) <= rate {
-			continue
-		}
-		at := 0
-		for i := range 2 * n {
-			if cmplx.Abs(vectors.At(i, j)) > cmplx.Abs(vectors.At(at, j)) {
-				at = i
-			}
-		}
-		rate, row = real(value), evolving[at%n]
+	for _, value := range eigen.Values(nil) {
+		largest, rate = max(largest, cmplx.Abs(value)), max(rate, real(value))
 	}
 	if rate < 1e-7*largest {
 		return 0, 0
 	}
-	return rate, row
+	// The blame goes to a row that grows by itself, or else to the most strongly coupled.
+	merit := func(i int) float64 { return max(a.At(i, i), 1e-9*mat.Norm(a.RowView(i), 1)) }
+	for i := range n {
+		if merit(i) > merit(row) {
+			row = i
+		}
+	}
+	return rate, evolving[row]
 }

@@ -12,8 +12,13 @@ func call(function string, at Position, arg *Node) *Node {
 
 // descend counts one level of nesting. The caller restores p.depth.
 func (p *parser) descend() {
-	if p.depth++; p.depth > MaxDepth {
-		p.peek(0).Fail("give names to its parts, one to a line", "this is nested more than %d deep", MaxDepth)
+	p.depth++
+	p.peek(0).checkDepth(p.depth)
+}
+
+func (p Position) checkDepth(depth int) {
+	if depth > MaxDepth {
+		p.Fail("give names to its parts, one to a line", "this is nested more than %d deep", MaxDepth)
 	}
 }
 
@@ -131,24 +136,17 @@ func (p *parser) isCalled(n *Node) bool {
 	if n.Kind == Name && p.isFunction(n.Text) {
 		return true
 	}
-	length, depth := 0, 0
-	for ; p.peek(length).kind != endOfLine && depth <= MaxDepth; length++ {
-		switch t := p.peek(length); {
-		case t.is("(", "[", "{"):
-			depth++
-		case t.is(")", "]", "}"):
-			depth--
-		case t.is(",") && depth == 1:
-			return true
-		}
-		if depth == 0 {
-			break
-		}
+	length := p.peek(0).length
+	if p.peek(0).hasComma {
+		return true
 	}
-	if n.Kind != Name && n.Kind != Prime || p.values[n.Text] {
+	if n.Kind != Name && n.Kind != Prime {
 		return false
 	}
 	isHead := n.Position == p.tokens[0].Position && p.peek(length+1).is("=")
+	if p.values[n.Text] {
+		return isHead && length == 2 && p.peek(1).kind == number
+	}
 	isDelay := p.peek(1).text == "t" && p.peek(2).is("-")
 	return isHead || !p.peek(0).spaced && (length == 2 || isDelay)
 }

@@ -18,17 +18,34 @@ func Parse(text string) *File {
 	p := parser{heads: findHeads(lines), file: new(File)}
 	for _, line := range lines {
 		p.tokens, p.i = p.splitGreek(line), 0
+		matchBrackets(p.tokens)
 		p.line()
 	}
 	return p.file
 }
 
+func matchBrackets(line []token) {
+	var open []int
+	for i, t := range line {
+		switch last := len(open) - 1; {
+		case t.is("(", "[", "{"):
+			open = append(open, i)
+		case last < 0:
+		case t.is(","):
+			line[open[last]].hasComma = true
+		case t.is(")", "]", "}"):
+			line[open[last]].length, open = i-open[last], open[:last]
+		}
+	}
+}
+
 type parser struct {
 	heads
-	file     *File
-	tokens   []token
-	i, depth int
-	inBars   bool
+	file       *File
+	tokens     []token
+	i, depth   int
+	statements int
+	inBars     bool
 }
 
 func (p *parser) peek(ahead int) token { return p.tokens[min(p.i+ahead, len(p.tokens)-1)] }
@@ -50,7 +67,7 @@ func (p *parser) accept(symbols ...string) bool {
 // atWhere reports whether the next word introduces a range.
 func (p *parser) atWhere() bool {
 	t := p.peek(0)
-	return t.kind == name && slices.Contains([]string{"for", "on", "in", "if"}, t.text) && !p.values[t.text]
+	return t.kind == name && slices.Contains([]string{"for", "on", "in", "if"}, t.text) && !p.values[t.text] && !p.called[t.text]
 }
 
 // atDecimalComma reports whether the next token is a comma between digits.
@@ -74,6 +91,9 @@ func (p *parser) line() {
 			p.next()
 		}
 		start := p.peek(0).Position
+		if p.statements++; p.statements > maxStatements {
+			start.Fail("put data in a table", "there are over %d statements", maxStatements)
+		}
 		if !p.declaration() {
 			first := p.sum()
 			switch equations := &p.file.Equations; {
@@ -138,12 +158,19 @@ func (p *parser) declaration() bool {
 	return true
 }
 
+func (p *parser) extend(chain []*Node) []*Node {
+	if len(chain) == maxChain {
+		p.peek(0).Fail("write them on several lines", "more than %d things are chained here", maxChain)
+	}
+	return append(chain, p.sum())
+}
+
 // equations reads a = b = c as a = c and b = c.
 func (p *parser) equations(start Position, first *Node) {
 	sides, starts := []*Node{first}, []Position{start}
 	for p.accept("=") {
 		starts = append(starts, p.peek(0).Position)
-		sides = append(sides, p.sum())
+		sides = p.extend(sides)
 	}
 	for i, left := range sides[:len(sides)-1] {
 		p.file.Equations = append(p.file.Equations, Equation{Position: starts[i], Left: left, Right: sides[len(sides)-1]})
@@ -153,7 +180,7 @@ func (p *parser) equations(start Position, first *Node) {
 func (p *parser) inequalities(start Position, first *Node) Range {
 	r, direction := Range{start, []*Node{first}}, p.peek(0).text
 	for p.accept(direction) {
-		r.Terms = append(r.Terms, p.sum())
+		r.Terms = p.extend(r.Terms)
 	}
 	if p.peek(0).is("<", ">") {
 		p.peek(0).Fail("write an interval as 0 < x < 1", "these inequalities point both ways")

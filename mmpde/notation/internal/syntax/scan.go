@@ -25,6 +25,9 @@ type token struct {
 	text   string
 	value  float64
 	spaced bool // there is a space before it
+	// An opening bracket knows how far on it is closed, and whether it holds a list.
+	length   int
+	hasComma bool
 }
 
 func (t token) is(symbols ...string) bool {
@@ -94,13 +97,22 @@ func (s *scanner) run(belongs func(rune) bool) string {
 func scan(line int, text string) []token {
 	s := scanner{raw: []rune(text), line: line}
 	var tokens []token
-	for {
+	for depth := 0; ; {
 		spaced := s.run(func(r rune) bool { return r == ' ' }) != ""
 		t := token{Position: s.here(), spaced: spaced}
 		if r := s.peek(0); r == -1 || r == '#' {
 			return append(tokens, t)
 		}
 		s.token(&t, len(tokens) > 0 && tokens[len(tokens)-1].is("(", ","))
+		if len(t.text) > maxName && (t.kind == name || t.kind == subscript) {
+			t.Fail("shorten it", "this name is over %d characters long", maxName)
+		}
+		if t.is(")", "]", "}") {
+			depth--
+		} else if t.is("(", "[", "{") {
+			depth++
+			t.checkDepth(depth) // at once, however long the line
+		}
 		tokens = append(tokens, t)
 	}
 }

@@ -37,6 +37,13 @@ func Catch(work func()) (slip *Slip) {
 // MaxDepth limits how deeply brackets, signs, powers and definitions nest.
 const MaxDepth = 200
 
+// Further limits keep any text quick to read.
+const (
+	maxName       = 200 // bytes, with its subscripts
+	maxChain      = 20  // sides of a = b = c, or terms of a < b < c
+	maxStatements = 5000
+)
+
 // A Kind is the kind of a [Node].
 type Kind int
 

@@ -1,0 +1,75 @@
+package notation_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/movingmesh/movingmesh/mmpde"
+)
+
+// twins are problems, each typed and in Go.
+var twins = []struct {
+	name, text string
+	problem    mmpde.Problem
+}{
+	{"burgers", "u_t = 1e-3 u_xx - u u_x" + rest, mmpde.Scalar{
+		X1: 1, T1: 1, Initial: sine,
+		Flux: func(_, _, u, ux float64) float64 { return 1e-3*ux - u*u/2 },
+	}},
+	{"rational", "u_t = (1e-3 u_x - u^2/(u^2 + (1 - u)^2/2))_x + x u (1 - u)(u - 0.3)" + rest, mmpde.Scalar{
+		X1: 1, T1: 1, Initial: sine,
+		Flux:   func(_, _, u, ux float64) float64 { return 1e-3*ux - u*u/(u*u+(1-u)*(1-u)/2) },
+		Source: func(x, _, u, _ float64) float64 { return x * u * (1 - u) * (u - 0.3) },
+	}},
+	{"moving-source", "u_t = u_xx + 100 exp(-((x - 0.2 - 0.6 t)/0.02)^2)" + rest, mmpde.Scalar{
+		X1: 1, T1: 1, Initial: sine,
+		Source: func(x, t, _, _ float64) float64 { z := (x - 0.2 - 0.6*t) / 0.02; return 100 * math.Exp(-z*z) },
+	}},
+	{"gray-scott", "u_t = 1e-4 u_xx - u v^2 + 0.02 (1 - u)\nv_t = 1e-6 v_xx + u v^2 - 0.08 v\n0 < x < 1\n0 < t < 200\n" +
+		"u(x, 0) = 1 - sin(pi x)^100/2\nv(x, 0) = sin(pi x)^100/4\nu(0, t) = u(1, t) = 1\nv(0, t) = v(1, t) = 0", mmpde.System{
+		Names: []string{"u", "v"}, X1: 1, T1: 200,
+		Left: mmpde.PerComponent(mmpde.Dirichlet(1), nil), Right: mmpde.PerComponent(mmpde.Dirichlet(1), nil),
+		Flux: func(f []float64, _, _ float64, _, ux []float64) { f[0], f[1] = 1e-4*ux[0], 1e-6*ux[1] },
+		Source: func(s []float64, _, _ float64, u, _ []float64) {
+			r := u[0] * u[1] * u[1]
+			s[0], s[1] = 0.02*(1-u[0])-r, r-0.08*u[1]
+		},
+		Initial: func(u []float64, x float64) { b := math.Pow(sine(x), 100); u[0], u[1] = 1-b/2, b/4 },
+	}},
+	{"schrodinger", "complex u\ni u_t + u_xx + |u|^2 u = 0\n-10 < x < 10\n0 < t < 0.3\nu(x, 0) = 2 sech(x)\nu(-10, t) = u(10, t) = 0", mmpde.System{
+		Names: []string{"re", "im"}, X0: -10, X1: 10, T1: 0.3,
+		Flux: func(f []float64, _, _ float64, _, ux []float64) { f[0], f[1] = -ux[1], ux[0] },
+		Source: func(s []float64, _, _ float64, u, _ []float64) {
+			intensity := u[0]*u[0] + u[1]*u[1]
+			s[0], s[1] = -intensity*u[1], intensity*u[0]
+		},
+		Initial: func(u []float64, x float64) { u[0] = 2 / math.Cosh(x) },
+	}},
+}
+
+func sine(x float64) float64 { return math.Sin(math.Pi * x) }
+
+func BenchmarkTypedAgainstGo(b *testing.B) {
+	for method, settings := range map[string]*mmpde.Settings{"paper": {N: 200}, "checked": nil} {
+		for _, twin := range twins {
+			for i, problem := range []mmpde.Problem{twin.problem, parse(b, twin.text).Problem()} {
+				b.Run(method+"/"+twin.name+[]string{"/go", "/typed"}[i], func(b *testing.B) {
+					for b.Loop() {
+						if _, err := mmpde.Solve(b.Context(), problem, settings); err != nil {
+							b.Fatal(err)
+						}
+					}
+				})
+			}
+		}
+	}
+}
+
+func BenchmarkWith(b *testing.B) {
+	m := parse(b, "u_t = eps u_xx - u u_x\neps = 1"+rest)
+	for b.Loop() {
+		if _, err := m.With("eps", 0.1); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
