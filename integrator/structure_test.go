@@ -121,10 +121,15 @@ func TestRingsAndBorders(t *testing.T) {
 		for _, n := range []int{4, 11, 60, 500} {
 			t.Run(fmt.Sprint(name, n), func(t *testing.T) {
 				p := pose(n)
-				res := solve(t, p.problem, &settings{RelTol: 1e-8, AbsTol: 1e-8})
-				near(t, "the error", floats.Distance(res.Y, p.want, math.Inf(1)), 0, 5e-7)
-				near(t, "failures", float64(res.Stats.NewtonFailures), 0, 0)
-				calls[n] = res.Stats.Residuals + res.Stats.JacobianResiduals
+				st := start(t, p.problem, &settings{RelTol: 1e-8, AbsTol: 1e-8})
+				count := func() int { return st.Stats().Residuals + st.Stats().JacobianResiduals }
+				atStart := count()
+				finish(t, st)
+				near(t, "the error", floats.Distance(st.Y(), p.want, math.Inf(1)), 0, 5e-7)
+				near(t, "failures", float64(st.Stats().NewtonFailures), 0, 0)
+				// The start takes from one to five matrices, as rounding falls.
+				near(t, "calls of F at the start", float64(atStart), 0, 1000)
+				calls[n] = count() - atStart
 			})
 		}
 		if calls[500] > calls[11]*5/4 {
