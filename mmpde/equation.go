@@ -67,26 +67,31 @@ func (e Equation) drag(m, v *stencil, n int) float64 {
 	return dragMMPDE6(v)
 }
 
-// dragDerivatives returns the derivatives of the drag by v and by m.
-func (e Equation) dragDerivatives(m, v *stencil, n int) (byV, byM stencil) {
-	friction := -1 / (float64(n) * float64(n))
+// dragDerivatives sets the derivatives of the drag by v and by m.
+func (e Equation) dragDerivatives(byV, byM, m, v *stencil, n int) {
 	switch e {
 	case MMPDE4:
-		return imbalanceByX(m), imbalanceByM(v[1]-v[0], v[2]-v[1])
+		byV[0], byV[1], byV[2] = imbalanceByX(m)
+		byM[0], byM[1], byM[2] = imbalanceByM(v[1]-v[0], v[2]-v[1])
 	case MMPDE5:
-		return stencil{1: friction}, stencil{}
+		*byV, *byM = stencil{1: friction(n)}, stencil{}
 	case ModifiedMMPDE5:
-		return stencil{1: friction * m[1]}, stencil{1: friction * v[1]}
+		*byV, *byM = stencil{1: friction(n) * m[1]}, stencil{1: friction(n) * v[1]}
+	default:
+		*byV, *byM = stencil{1, -2, 1}, stencil{}
 	}
-	return stencil{1, -2, 1}, stencil{}
 }
 
-func imbalanceByX(m *stencil) stencil {
-	left, right := 0.5*(m[0]+m[1]), 0.5*(m[1]+m[2])
-	return stencil{left, -left - right, right}
+func friction(n int) float64 { return -1 / (float64(n) * float64(n)) }
+
+func imbalanceByX(m *stencil) (left, middle, right float64) {
+	left, right = 0.5*(m[0]+m[1]), 0.5*(m[1]+m[2])
+	return left, -left - right, right
 }
 
-func imbalanceByM(hl, hr float64) stencil { return stencil{-0.5 * hl, 0.5 * (hr - hl), 0.5 * hr} }
+func imbalanceByM(hl, hr float64) (left, middle, right float64) {
+	return -0.5 * hl, 0.5 * (hr - hl), 0.5 * hr
+}
 
 // mobility is τ over the time in which the mesh responds where the monitor
 // is m. For MMPDE5 that is the time of its slowest mode, sin πξ.
@@ -122,16 +127,16 @@ func (e meshEquation) Residual(r, m, v, h []float64, relaxation float64) {
 	}
 }
 
-// Derivatives differentiates the residual of node i, where v changes by cj times
-// as much as x does.
-func (e meshEquation) Derivatives(m, v, h []float64, i int, relaxation, cj float64) (byX, byM stencil) {
-	byV, byM := e.equation.dragDerivatives(around(m, i), around(v, i), e.cells)
-	imbalanceX, imbalanceM := imbalanceByX(around(m, i)), imbalanceByM(h[i-1], h[i])
-	for d := range byX {
-		byX[d] = cj*byV[d] + relaxation*imbalanceX[d]
-		byM[d] += relaxation * imbalanceM[d]
+// Derivatives differentiates the residual of each inner node, where v changes by
+// cj times as much as x does.
+func (e meshEquation) Derivatives(byX, byM []stencil, m, v, h []float64, relaxation, cj float64) {
+	for i := 1; i < len(h); i++ {
+		e.equation.dragDerivatives(&byX[i], &byM[i], around(m, i), around(v, i), e.cells)
+		left, middle, right := imbalanceByX(around(m, i))
+		byX[i] = stencil{cj*byX[i][0] + relaxation*left, cj*byX[i][1] + relaxation*middle, cj*byX[i][2] + relaxation*right}
+		left, middle, right = imbalanceByM(h[i-1], h[i])
+		byM[i] = stencil{byM[i][0] + relaxation*left, byM[i][1] + relaxation*middle, byM[i][2] + relaxation*right}
 	}
-	return byX, byM
 }
 
 // Anchored reports whether the drag resists a motion of the whole mesh.

@@ -139,7 +139,7 @@ func TestFluxAndIntegral(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "the integral", energy, height/math.Pi+math.Pow(math.Pi*height, 2)/2, 1e-8)
+	near(t, "the integral", energy, height/math.Pi+math.Pi*math.Pi*height*height/2, 1e-8)
 
 	_, err = f.Flux(0, 2)
 	wantWords(t, err, "x [0, 1]")

@@ -85,7 +85,7 @@ func (w *smoother) Apply(out, m []float64, top float64) {
 
 // Chain turns derivatives by the smoothed monitor around node i into derivatives
 // by m at the nodes from lowest on. It uses the storage of buffer.
-func (w *smoother) Chain(buffer, m, smooth []float64, i int, bySmooth stencil) (lowest int, byM []float64) {
+func (w *smoother) Chain(buffer, m, smooth []float64, i int, bySmooth *stencil) (lowest int, byM []float64) {
 	// ∂smooth_j/∂m_k is share_j·weight·m_k/smooth_j.
 	var scale stencil
 	for k, value := range around(smooth, i) {

@@ -41,9 +41,9 @@ type Config struct {
 type MeshEquation interface {
 	// Residual fills r at the inner nodes.
 	Residual(r, m, v, h []float64, relaxation float64)
-	// Derivatives returns those of r[i] by x and by m at the nodes i−1, i and i+1,
+	// Derivatives sets those of each r[i] by x and by m at the nodes i−1, i and i+1,
 	// where v changes by cj times as much as x does.
-	Derivatives(m, v, h []float64, i int, relaxation, cj float64) (byX, byM [3]float64)
+	Derivatives(byX, byM [][3]float64, m, v, h []float64, relaxation, cj float64)
 	// Mobility is the mean over the nodes of τ over the mesh's time to respond.
 	Mobility(m []float64) float64
 	// Anchored reports whether the equation resists a motion of the whole mesh.
@@ -62,7 +62,7 @@ type Smoother interface {
 	Apply(smooth, m []float64, top float64)
 	// Chain turns derivatives by smooth around node i into derivatives by m at the
 	// nodes from lowest on. It uses the storage of buffer.
-	Chain(buffer, m, smooth []float64, i int, bySmooth [3]float64) (lowest int, byM []float64)
+	Chain(buffer, m, smooth []float64, i int, bySmooth *[3]float64) (lowest int, byM []float64)
 }
 
 // TauState is mmpde's.

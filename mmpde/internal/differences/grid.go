@@ -144,5 +144,3 @@ func (g *grid) eulerianRate(j int) float64 {
 
 // A stencil holds values at a node's left neighbour, itself and its right one.
 type stencil = [3]float64
-
-func around(v []float64, i int) *stencil { return (*stencil)(v[i-1 : i+2]) }

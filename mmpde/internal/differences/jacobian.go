@@ -10,12 +10,14 @@ type jacobian struct {
 	system       *coupled
 	grid         *grid
 	pde, monitor *sensitivity
+	byX, byM     []stencil // of the mesh equation at each node
 	byMonitor    []float64 // ∂F_i/∂(raw monitor) around node i
 	ringRow      []float64 // a row as it would be if the ghosts were unknowns
 }
 
 func newJacobian(c *coupled) *jacobian {
 	j := &jacobian{system: c, grid: c.grid, byMonitor: make([]float64, 2*c.config.Smoothing.Reach+3)}
+	j.byX, j.byM = make([]stencil, c.grid.n), make([]stencil, c.grid.n)
 	if c.grid.ring() {
 		j.ringRow = make([]float64, (2*c.config.Reach()+1)*c.block)
 	}
@@ -63,9 +65,6 @@ func (j *jacobian) row(matrix *integrator.Matrix, i, k int) (first int, row []fl
 
 // fold adds a ring's row to the matrix, each ghost's columns to its original's.
 func (j *jacobian) fold(matrix *integrator.Matrix, i, k, first int) {
-	if j.ringRow == nil {
-		return
-	}
 	size, skipped := j.system.size(), j.grid.lo*j.system.block
 	column := ((first-skipped)%size + size) % size
 	for _, v := range j.ringRow {
@@ -84,7 +83,7 @@ func (j *jacobian) fillPDE(matrix *integrator.Matrix, cj float64) error {
 		return err
 	}
 	c.scheme.evaluate()
-	for i := j.grid.lo; j.grid.owns(i); i++ {
+	for i, end := j.grid.lo, j.grid.lo+j.grid.owned(); i < end; i++ {
 		for k := range c.unknowns {
 			first, row := j.row(matrix, i, k)
 			j.pde.addRow(row, first, i, k, 1)
@@ -93,7 +92,9 @@ func (j *jacobian) fillPDE(matrix *integrator.Matrix, cj float64) error {
 			if i > 0 && i < j.grid.n {
 				row[c.offsetSlot(i)-first] -= cj * capacity * c.terms.slope[i*c.unknowns+k]
 			}
-			j.fold(matrix, i, k, first)
+			if j.ringRow != nil {
+				j.fold(matrix, i, k, first)
+			}
 		}
 	}
 	return nil
@@ -106,9 +107,10 @@ func (j *jacobian) fillMesh(matrix *integrator.Matrix, cj float64) error {
 		if err := j.monitor.update(); err != nil {
 			return err
 		}
+		c.config.Mesh.Derivatives(j.byX, j.byM, c.density.smooth, j.grid.xdot, j.grid.h, c.pace/c.tau, cj)
 	}
 	pinned := c.pinned
-	for i := j.grid.lo; j.grid.owns(i); i++ {
+	for i, end := j.grid.lo, j.grid.lo+j.grid.owned(); i < end; i++ {
 		first, row := j.row(matrix, i, c.unknowns)
 		still := idle || i == 0 || i == j.grid.n || i == j.grid.lo && c.travel != nil
 		if len(pinned) > 0 && pinned[0] == i {
@@ -117,22 +119,23 @@ func (j *jacobian) fillMesh(matrix *integrator.Matrix, cj float64) error {
 		if still {
 			row[c.offsetSlot(i)-first] = cj
 		} else {
-			j.fillMeshRow(row, first, i, cj)
+			j.fillMeshRow(row, first, i)
 		}
-		j.fold(matrix, i, c.unknowns, first)
+		if j.ringRow != nil {
+			j.fold(matrix, i, c.unknowns, first)
+		}
 	}
 	return nil
 }
 
 // fillMeshRow differentiates the mesh equation of node i.
-func (j *jacobian) fillMeshRow(row []float64, first, i int, cj float64) {
+func (j *jacobian) fillMeshRow(row []float64, first, i int) {
 	c, g := j.system, j.grid
-	byX, byM := c.config.Mesh.Derivatives(c.density.smooth, g.xdot, g.h, i, c.pace/c.tau, cj)
-	for d, derivative := range byX {
+	for d, derivative := range &j.byX[i] {
 		if node := i - 1 + d; node > 0 && node < g.n {
 			row[c.offsetSlot(node)-first] = derivative
 		}
 	}
-	lowest, byRaw := c.density.throughSmoothing(j.byMonitor, i, byM)
+	lowest, byRaw := c.density.throughSmoothing(j.byMonitor, i, &j.byM[i])
 	j.monitor.addRows(row, first, lowest, byRaw)
 }
