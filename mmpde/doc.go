@@ -23,6 +23,9 @@
 //	}
 //	sol, err := mmpde.Solve(ctx, p, nil)
 //
+// Beyond that form, ends may be periodic, move by a law or be free, and a
+// [Variable] adds an ODE, a constraint or an integral.
+//
 // # How the mesh moves
 //
 // A [Monitor] M says where resolution is needed. The ideal mesh equidistributes
@@ -32,7 +35,8 @@
 // and the mesh equation are integrated together, by package integrator.
 //
 // [Settings] holds these choices. Nil settings choose them for you, in a way that
-// does not depend on the units of x, t or u.
+// does not depend on the units of x, t or u. [Solution.Settings] and
+// Solution.Choices say what was chosen, and why.
 //
 // # Reading the result
 //

@@ -31,7 +31,7 @@ const (
 type Scalar struct {
 	// Name names the unknown in figures and files. Empty means u.
 	Name string
-	// X0 < X1 are the ends of the interval.
+	// X0 < X1 are the ends of the interval. They may be equal if an end moves.
 	X0, X1 float64
 	// T0 < T1 are the first and last times. With T1 = +Inf the run goes on
 	// until it stops, blows up or settles.
