@@ -8,7 +8,7 @@ package notebooks
 
 import "embed"
 
-// Files holds the notebooks, with their stored outputs.
+// Files holds the notebooks, with their stored outputs, and the typed problems in examples.
 //
-//go:embed [0-9]*.ipynb
+//go:embed [0-9]*.ipynb examples/*.pde examples/*.csv
 var Files embed.FS

@@ -8,12 +8,16 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde/notation"
 )
 
-func knownProblems(t testing.TB) []txtar.File {
-	archive, err := txtar.ParseFile("testdata/problems.txtar")
+func readArchive(t testing.TB, name string) *txtar.Archive {
+	archive, err := txtar.ParseFile("testdata/" + name + ".txtar")
 	if err != nil {
 		t.Fatal(err)
 	}
-	return archive.Files
+	return archive
+}
+
+func knownProblems(t testing.TB) []txtar.File {
+	return append(readArchive(t, "problems").Files, readArchive(t, "hard").Files...)
 }
 
 func parse(t testing.TB, text string) *notation.Model {

@@ -28,6 +28,7 @@ type Model struct {
 	changed map[string]float64
 
 	parameters []meaning.Parameter
+	doubts     []syntax.Slip
 	form       *form.Form
 	problem    mmpde.Problem
 }
@@ -109,7 +110,7 @@ func (m *Model) built() (*Model, error) {
 func (m *Model) build(unknowns map[string]algebra.Kind) *syntax.Slip {
 	slip := syntax.Catch(func() {
 		p := meaning.Interpret(m.file, meaning.Options{Values: m.changed, Unknowns: unknowns, Table: m.tables.load})
-		m.parameters, m.form = p.Parameters, form.Find(p)
+		m.parameters, m.doubts, m.form = p.Parameters, p.Doubts, form.Find(p)
 		meaning.Guard(p.Equations[0].Position, func() { m.problem = problemOf(m.form) })
 	})
 	const mostTried = 2
@@ -176,6 +177,16 @@ func (m *Model) WithAll(parameters []Parameter) (*Model, error) {
 // Problem returns an [mmpde.Scalar] where one can pose it, and otherwise an
 // [mmpde.System]. Components and variables that were added follow the user's.
 func (m *Model) Problem() mmpde.Problem { return m.problem }
+
+// Warnings lists what is allowed but may well be a slip, each as an [*Error]: a parameter
+// that nothing uses, and a table that is read beyond its rows.
+func (m *Model) Warnings() []error {
+	var warnings []error
+	for _, doubt := range m.doubts {
+		warnings = append(warnings, errorOf(&doubt))
+	}
+	return warnings
+}
 
 // Unknowns lists the unknowns that the text names, those of x and t first.
 func (m *Model) Unknowns() []Unknown {

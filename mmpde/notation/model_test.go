@@ -24,10 +24,11 @@ func TestSpellings(t *testing.T) {
 		"u**2 × 3": 3 * u * u, "3u²": 3 * u * u, "−u⁻¹": -1 / u, "-u^2": -u * u, "2^3^2": 512, "2^-1": 0.5,
 		"πx": math.Pi * x, "2πx": 2 * math.Pi * x, "εu": 0.25 * u, "1e−3\u00a0u": 1e-3 * u, "2×10⁻³": 2e-3,
 		"u(1 - u)^2": u * (1 - u) * (1 - u), "u^ε(1 - u)": math.Pow(u, 0.25) * (1 - u), "x(1 - x)": x * (1 - x),
-		"1/2*x": x / 2, "u/x/t": u / x / time, "|u_{x}| |-u|": -ux * u, "e^{-t}": math.Exp(-time), "√u": math.Sqrt(u),
+		"1/2*x": x / 2, "t/x/u": time / x / u, "|u_{x}| |-u|": -ux * u, "e^{-t}": math.Exp(-time), "√u": math.Sqrt(u),
 		"f(u, 2)": 2 * u, "k_x u": 7 * u, "g(x - t)": math.Sin(x - time), "g_x": math.Cos(x), "uₓ²": ux * ux,
 		"step(x - 0.3)": 1, "step(-u)": 0, "mod(-t, 0.5)": 0.3, "min(u, x, t)": x, "max(u,1)": u, "int(x^2)": 1.0 / 3,
-		"sech(u) + erfc(x)": 1/math.Cosh(u) + math.Erfc(x), "(x - 1)^3": -0.343, "[u + {1}] 2": 2 * (u + 1), "(-u)^1.5": 0,
+		"sech(u) + erfc(x)": 1/math.Cosh(u) + math.Erfc(x), "(x - 1)^3": -0.343, "[u + {1}] 2": 2 * (u + 1), "(1 - u)^1.5": 0,
+		"2𝜋𝑥 𝑢²": 2 * math.Pi * x * u * u,
 	} {
 		text := "u_t = u_xx + " + source + rest + "ε = 0.25\nf(a, b) = a b\nk_x = 7\ng(x) = sin(x)"
 		if got := parse(t, text).Problem().(mmpde.Scalar).Source(x, time, u, ux); !near(got, want) {
@@ -103,6 +104,13 @@ func TestParameters(t *testing.T) {
 		if _, err := m.With(p.Name, p.Value); err == nil || !strings.Contains(err.Error(), says) {
 			t.Errorf("%v gives %v, want %q", p, err, says)
 		}
+	}
+}
+
+func TestUnusedParametersAreNoted(t *testing.T) {
+	warnings := parse(t, "u_t = D u_xx\nD = 2 k\nk = 1\neps = 1\n0 < x < L\nL = 1\nt > 0\n"+start+ends).Warnings()
+	if len(warnings) != 1 || !strings.Contains(warnings[0].Error(), "line 4, column 1: eps is not used") {
+		t.Errorf("got %v", warnings)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/movingmesh/movingmesh/mmpde"
+	"github.com/movingmesh/movingmesh/mmpde/notation/internal/meaning"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/syntax"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/table"
 )
@@ -36,15 +37,10 @@ type tables struct {
 	curves sync.Map // from a file and a column to a curve
 }
 
-type curve struct {
-	f   func(float64) float64
-	gap float64 // the least between its points
-}
-
-func (t *tables) load(at syntax.Position, file, column string) (f func(float64) float64, gap float64) {
+func (t *tables) load(at syntax.Position, file, column string) meaning.Curve {
 	key := [2]string{file, column}
 	if c, ok := t.curves.Load(key); ok {
-		return c.(curve).f, c.(curve).gap
+		return c.(meaning.Curve)
 	}
 	if t.open == nil {
 		at.Fail("solve it from a file, or call notation.Read", "no table can be opened here")
@@ -60,24 +56,24 @@ func (t *tables) load(at syntax.Position, file, column string) (f func(float64) 
 		at.Fail("check its name, and put it beside the problem", "the table %q cannot be read: %v", syntax.Shorten(file), err)
 	}
 	t.curves.Store(key, c)
-	return c.f, c.gap
+	return c
 }
 
-func (t *tables) read(name, column string) (curve, error) {
+func (t *tables) read(name, column string) (meaning.Curve, error) {
 	file, err := t.open(name)
 	if err != nil {
-		return curve{}, err
+		return meaning.Curve{}, err
 	}
 	x, u, err := ReadTable(file, column)
 	if err = errors.Join(err, file.Close()); err != nil {
-		return curve{}, err
+		return meaning.Curve{}, err
 	}
-	c := curve{gap: math.Inf(1)}
+	c := meaning.Curve{From: x[0], To: x[len(x)-1], Gap: math.Inf(1)}
 	for i := range x[1:] {
-		c.gap = min(c.gap, x[i+1]-x[i])
+		c.Gap = min(c.Gap, x[i+1]-x[i])
 	}
 	f, err := mmpde.Table(x, u)
-	c.f = func(v float64) float64 {
+	c.F = func(v float64) float64 {
 		if math.IsNaN(v) {
 			return v
 		}

@@ -1,6 +1,7 @@
 package notation_test
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -23,6 +24,7 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 		",x,u\n0,0,1.5\n1,0.5,-2\n2,1,1250\n":                     "",
 		"x, u, note\n0, 1.5, cold\n0.5, -2,\n1, 1250, hot\n":      "",
 		"x,v,u\n0,7,1.5\n0.5,,-2\n1,7,\"1,250\"\n":                "u",
+		"```csv\n０,１.５\n1,1250\n0.5,-2\n```\n":                    "",
 		"0,7,1.5\n0.5,7,-2\n1,7,1250\n":                           "3",
 	} {
 		x, u, err := notation.ReadTable(strings.NewReader(text), column)
@@ -48,6 +50,8 @@ func TestAmbiguousTables(t *testing.T) {
 		"x,u\n0,l\n1,2\n2,3\n":      `"l" is not a number`,
 		"x,u\nO,1\n1,2\n2,3\n":      `"O" is not a number`,
 		"0,1\n1,2\nmean,1.5\n":      `"mean" is not a number`,
+		"u,Time (s)\n5,0\n6,1\n":    "line 2, column 2: it is ambiguous which column",
+		"5,0\n7,1\n6,2\n":           "which column",
 		"PK\x03\x04 a workbook 1,2": "CSV",
 	} {
 		if x, u, err := notation.ReadTable(strings.NewReader(text), ""); err == nil || !strings.Contains(err.Error(), says) {
@@ -70,6 +74,13 @@ func TestTablesInAProblem(t *testing.T) {
 	m, err := read("a.csv")
 	if err != nil {
 		t.Fatal(err)
+	}
+	if warnings := m.Warnings(); warnings != nil {
+		t.Error(warnings)
+	}
+	files["short.csv"] = &fstest.MapFile{Data: []byte("0,0\n0.1,1\n0.2,3\n")}
+	if short, err := read("short.csv"); err != nil || !strings.Contains(fmt.Sprint(short.Warnings()), "from 0 to 0.2, but is read as far as 0.5") {
+		t.Errorf("a short table gives %v, or no warning", err)
 	}
 	clear(files)
 	if m, err = m.With("k", 2); err != nil {

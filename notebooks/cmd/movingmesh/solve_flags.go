@@ -93,10 +93,12 @@ func (m *methodFlags) job(flags *flag.FlagSet, setup setup, subject string) (*so
 	if given["stop"] {
 		s.Stop, j.stopGiven = mmpde.MaxAbove(m.stop), true
 	}
-	if given["end"] {
-		j.problem = withEnd(j.problem, m.end)
-	}
 	var err error
+	if given["end"] {
+		if j.problem, err = withEnd(j.problem, m.end); err != nil {
+			return nil, err
+		}
+	}
 	if given["tau"] {
 		s.Tau, err = parseTau(m.tau)
 	}
@@ -118,8 +120,6 @@ func (m *methodFlags) check(given map[string]bool) error {
 		return fmt.Errorf("-tol must be above 0, not %g", m.tol)
 	case equations[m.equation] == 0:
 		return fmt.Errorf("-mmpde must be 4, 5, 6, modified-5 or fixed, not %q", m.equation)
-	case given["end"] && !(m.end > 0):
-		return fmt.Errorf("-end must be above 0, not %g", m.end)
 	case given["accuracy"] && !(m.accuracy > 0 && m.accuracy < 1):
 		return fmt.Errorf("-accuracy must be above 0 and below 1, not %g", m.accuracy)
 	case given["accuracy"] && (given["n"] || given["tol"]):
@@ -148,17 +148,21 @@ func parseTau(text string) (mmpde.TauRule, error) {
 	return mmpde.ConstantTau(tau), nil
 }
 
-func withEnd(problem mmpde.Problem, end float64) mmpde.Problem {
+func withEnd(problem mmpde.Problem, end float64) (mmpde.Problem, error) {
+	var start float64
 	switch p := problem.(type) {
 	case mmpde.Scalar:
 		p.T1 = end
-		return p
+		problem, start = p, p.T0
 	case mmpde.System:
 		p.T1 = end
-		return p
+		problem, start = p, p.T0
 	case mmpde.Given:
 		p.T1 = end
-		return p
+		problem, start = p, p.T0
 	}
-	return problem
+	if !(end > start) {
+		return nil, fmt.Errorf("-end must be above %g, not %g", start, end)
+	}
+	return problem, nil
 }

@@ -28,6 +28,7 @@ type setup struct {
 	// paper's method runs, with the defaults of the flags.
 	settings *mmpde.Settings
 	unknowns []notation.Unknown // those that a file names
+	warnings []error            // about its text
 }
 
 var namedProblems = []namedProblem{

@@ -51,6 +51,9 @@ func ifFinite(v float64) *float64 {
 func summarise(job *solveJob, sol *mmpde.Solution, estimate *mmpde.Estimate, err error) summary {
 	last, work := sol.Last(), sol.Stats
 	s := summary{Status: string(sol.Status), T: last.T, UMax: last.Max, N: max(len(last.X)-1, 0)}
+	for _, warning := range job.warnings {
+		s.Warnings = append(s.Warnings, warning.Error())
+	}
 	for _, warning := range sol.Warnings {
 		s.Warnings = append(s.Warnings, warning.Message)
 	}

@@ -4,6 +4,7 @@ package charset
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -15,6 +16,9 @@ import (
 
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u0085", "\n", "\u2028", "\n", "\u2029", "\n", "\ufeff", "", "\x1a", "")
 
+// fence matches the line that comes with a block copied from Markdown.
+var fence = regexp.MustCompile("(?m)^```\\w* *$")
+
 // Decode reads UTF-8, UTF-16 and UTF-32, and takes anything else for Latin-1 as
 // Windows extends it. Bytes that mean nothing become U+FFFD.
 func Decode(data []byte) string {
@@ -23,7 +27,7 @@ func Decode(data []byte) string {
 			data = decoded
 		}
 	}
-	return lineEnds.Replace(string(data))
+	return fence.ReplaceAllString(lineEnds.Replace(string(data)), "")
 }
 
 // detect returns nil for UTF-8.

@@ -135,7 +135,7 @@ func (b *balance) takeSlopes(m int) {
 			continue
 		}
 		moved, ok := integrate(c, slopes[0])
-		if !ok {
+		if !ok || m > 0 && hasPole(moved.flux) { // A flux must vanish at a centre.
 			continue
 		}
 		tried := b.with(moved.flux, algebra.Add(b.source, algebra.Neg(term), rest, moved.source.Expand(hasDerivative)), m)

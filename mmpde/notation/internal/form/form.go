@@ -38,6 +38,8 @@ type Form struct {
 	Ends [2][]*expr
 	// Unknowns are the user's.
 	Unknowns []Unknown
+
+	flatter bool // some row diffuses in fewer dimensions than the geometry has
 }
 
 // An Unknown is one that the user named, with the symbol that holds it.
@@ -99,8 +101,8 @@ type builder struct {
 // Find returns the form of a problem. It fails by [syntax.Position.Fail].
 func Find(p *meaning.Problem) (f *Form) {
 	if p.Geometry == 0 && !p.Periodic && p.Sites[meaning.Left].Place.IsZero() && dividesByX(p) {
-		// The terms (m/x) u_x may be those of a cylinder or a sphere.
-		for m := 1; m <= 2; m++ {
+		// The terms (m/x) u_x may be those of a cylinder or a sphere, or of more dimensions.
+		for m := 2; m >= 1; m-- {
 			if syntax.Catch(func() { f = find(p, m) }) == nil && !f.singular() {
 				return f
 			}
@@ -115,8 +117,18 @@ func dividesByX(p *meaning.Problem) bool {
 
 func hasPole(e *expr) bool { return slices.ContainsFunc(e.Divisors(), algebra.X.Equal) }
 
+// singular reports whether a pole is left at the centre, other than that of further dimensions.
 func (f *Form) singular() bool {
-	return slices.ContainsFunc(f.Regions[0], func(r Row) bool { return hasPole(r.Source) || hasPole(r.Flux) })
+	for k, r := range f.Regions[0] {
+		source := r.Source
+		if r.order(k) == 2 {
+			source = source.Replace(algebra.Of(field(k, 1)), algebra.Zero)
+		}
+		if hasPole(source) || hasPole(r.Flux) {
+			return true
+		}
+	}
+	return f.flatter
 }
 
 func find(p *meaning.Problem, geometry int) *Form {
@@ -136,6 +148,8 @@ func find(p *meaning.Problem, geometry int) *Form {
 		b.findInterval()
 		b.findInitialData()
 		b.orientRows()
+		b.checkTerms()
+		b.checkCentre()
 		b.checkGrowth()
 		b.findConditions()
 		b.finishVariables()

@@ -1,9 +1,14 @@
 package form
 
 import (
+	"cmp"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/movingmesh/movingmesh/mmpde/notation/internal/algebra"
+	"github.com/movingmesh/movingmesh/mmpde/notation/internal/meaning"
 )
 
 // checkGrowth refuses equations in which short waves grow the faster the shorter they
@@ -14,26 +19,49 @@ func (b *builder) checkGrowth() {
 	if len(b.Components) > mostComponents {
 		return
 	}
+	length := cmp.Or(b.X1-b.X0, 1)
 	for region, rows := range b.Regions {
-		length := b.X1 - b.X0
-		if length == 0 {
-			length = 1
-		}
-		for _, x := range b.probes(region) {
-			frozen := b.freeze(rows, x)
-			slow, _ := frozen.growth(1e8 / length)
-			if fast, k := frozen.growth(1e9 / length); slow > 0 && fast > 5*slow {
-				rows[k].Fail("check the sign of the highest derivative: u_t = u_xx, u_t = -u_xxxx and u_tt = u_xx can be solved; to run from a final value, let t be the time that is left",
-					"the equation is ill-posed, as the backward heat equation is: near %s = %.3g, the shortest waves grow without limit", b.Space, x)
+		for _, t := range b.timesToTest(rows) {
+			for _, x := range b.probes(region) {
+				frozen := b.freeze(rows, x, t)
+				slow, _ := frozen.growth(1e8 / length)
+				if fast, k := frozen.growth(1e9 / length); slow > 0 && fast > 5*slow {
+					rows[k].Fail("check the sign of the highest derivative: u_t = u_xx, u_t = -u_xxxx and u_tt = u_xx can be solved; to run from a final value, let t be the time that is left",
+						"the equation is ill-posed, as the backward heat equation is: near %s = %.3g at t = %.3g, the shortest waves grow without limit", b.Space, x, t)
+				}
 			}
 		}
 	}
 }
 
+// timesToTest returns the first time, and later ones if the leading coefficients vary
+// in a way that is known beforehand.
+func (b *builder) timesToTest(rows []Row) []float64 {
+	var leading []*expr
+	for _, r := range rows {
+		leading = slices.Concat(leading, r.Capacity, r.Mixed)
+		for l := range rows {
+			leading = append(leading, r.Flux.Partial(field(l, 1)))
+		}
+	}
+	has := func(kinds algebra.Kind) bool {
+		return slices.ContainsFunc(leading, func(e *expr) bool { return e.Has(kinds) })
+	}
+	moves := slices.ContainsFunc(b.Sites, func(s meaning.Site) bool { return s.Place.Has(^algebra.Kind(0)) })
+	times := []float64{b.T0}
+	if has(algebra.Time) && !has(^(algebra.Space | algebra.Time)) && !moves && finite(b.T1) {
+		for _, fraction := range []float64{0.1459, 0.382, 0.5729, 0.7639, 0.9813} {
+			times = append(times, b.T0+fraction*(b.T1-b.T0))
+		}
+	}
+	return times
+}
+
 // A frozen is the rows made linear at one point: (C − M ∂xx) u_t = (D0 + D1 ∂x + D2 ∂xx) u.
 type frozen struct{ c, m, d0, d1, d2 *mat.Dense }
 
-func (b *builder) freeze(rows []Row, x float64) frozen {
+func (b *builder) freeze(rows []Row, x, t float64) frozen {
+	sample := func(e *expr) float64 { return b.sampleAt(e, x, t) }
 	matrix := func(entry func(r Row, l int) float64) *mat.Dense {
 		a := mat.NewDense(len(rows), len(rows), nil)
 		a.Apply(func(k, l int, _ float64) float64 {
@@ -44,10 +72,10 @@ func (b *builder) freeze(rows []Row, x float64) frozen {
 		}, a)
 		return a
 	}
-	by := func(e *expr, l, nx int) float64 { return b.sample(e.Partial(field(l, nx)), x) }
+	by := func(e *expr, l, nx int) float64 { return sample(e.Partial(field(l, nx))) }
 	return frozen{
-		c:  matrix(func(r Row, l int) float64 { return b.sample(r.Capacity[l], x) }),
-		m:  matrix(func(r Row, l int) float64 { return b.sample(r.Mixed[l], x) }),
+		c:  matrix(func(r Row, l int) float64 { return sample(r.Capacity[l]) }),
+		m:  matrix(func(r Row, l int) float64 { return sample(r.Mixed[l]) }),
 		d0: matrix(func(r Row, l int) float64 { return by(r.Source, l, 0) }),
 		d1: matrix(func(r Row, l int) float64 { return by(r.Source, l, 1) + by(r.Flux, l, 0) }),
 		d2: matrix(func(r Row, l int) float64 { return by(r.Flux, l, 1) }),

@@ -209,15 +209,22 @@ func checkFinite(at syntax.Position, v float64, what string) {
 func (b *builder) probes(region int) (xs []float64) {
 	left, right := b.problem.Bounds(region)
 	from, to := b.number(b.Sites[left].Place), b.number(b.Sites[right].Place)
-	for _, fraction := range []float64{0.4321, 0.0713, 0.2618, 0.6459, 0.9137} {
-		xs = append(xs, from+fraction*(to-from))
+	// Golden steps spread evenly however many are taken. Each costs more in a large system.
+	for i := range max(5, 34/len(b.Components)) {
+		xs = append(xs, from+math.Mod(0.4321+float64(i)*math.Phi, 1)*(to-from))
 	}
 	return xs
 }
 
 // sample returns the first value of e at x.
-func (b *builder) sample(e *expr, x float64) float64 {
+func (b *builder) sample(e *expr, x float64) float64 { return b.sampleAt(e, x, b.T0) }
+
+// sampleAt returns e at x and t, with the unknowns as they are at first.
+func (b *builder) sampleAt(e *expr, x, t float64) float64 {
 	return e.Eval(func(s symbol) float64 {
+		if s.Kind == algebra.Time {
+			return t
+		}
 		return b.initially(algebra.Of(s)).Eval(func(symbol) float64 { return x })
 	})
 }

@@ -147,7 +147,7 @@ func (b *builder) sign(e *expr, region int) float64 {
 			return v
 		}
 	}
-	return orZero(e.Eval(func(symbol) float64 { return 0.4321 }))
+	return orZero(e.Eval(ordinary))
 }
 
 // order returns the order of a row in component l, or −1 if it does not hold it.

@@ -81,7 +81,7 @@ func (b *builder) pairEquations(region int) (fields []int) {
 	sorted := make([]meaning.Equation, len(fields))
 	for k, i := range paired {
 		if u := all[fields[k]]; i < 0 {
-			u.Fail("give it one, or check its spelling", "%s has no equation of its own", u.Name)
+			u.Fail("give it one, or check its spelling; write a product with a space, as in u u_x", "%s has no equation of its own", u.Name)
 		}
 		sorted[k] = equations[i]
 	}

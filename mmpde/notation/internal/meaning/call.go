@@ -170,6 +170,7 @@ func (r *reader) table(n *syntax.Node, args []*syntax.Node) value {
 	if len(args) == 3 {
 		column = args[2].Text
 	}
-	f, gap := r.Table(args[0].Position, args[0].Text, column)
-	return realValue(algebra.Measured(strings.TrimSpace("table "+args[0].Text+" "+column), f, 1e-5*gap, r.real(args[1])))
+	curve, argument := r.Table(args[0].Position, args[0].Text, column), r.real(args[1])
+	r.doubtReach(args[0], curve, argument)
+	return realValue(algebra.Measured(strings.TrimSpace("table "+args[0].Text+" "+column), curve.F, 1e-5*curve.Gap, argument))
 }

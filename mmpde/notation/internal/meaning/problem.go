@@ -21,6 +21,8 @@ type Problem struct {
 	Fields, Variables []Unknown
 	Equations         []Equation
 	Parameters        []Parameter
+	// Doubts are what is allowed, but may well be a slip.
+	Doubts []syntax.Slip
 }
 
 // The sites of the ends, and of the first interface.
@@ -89,8 +91,14 @@ type Options struct {
 	Values map[string]float64
 	// Unknowns says of names that nothing declares whether each is a Field or a Variable.
 	Unknowns map[string]algebra.Kind
-	// Table returns a measured function, and the least gap between its points.
-	Table func(at syntax.Position, file, column string) (f func(float64) float64, gap float64)
+	// Table returns a measured function.
+	Table func(at syntax.Position, file, column string) Curve
+}
+
+// A Curve is a function that was measured From one point To another, at least Gap apart.
+type Curve struct {
+	F             func(float64) float64
+	From, To, Gap float64
 }
 
 // The limits on a problem's size.
@@ -113,6 +121,7 @@ func Interpret(file *syntax.File, options Options) *Problem {
 	for _, d := range r.inOrder {
 		Guard(d.Position, func() { r.report(d) })
 	}
+	r.doubtUnused()
 	return r.Problem
 }
 

@@ -1,6 +1,8 @@
 package meaning
 
 import (
+	"fmt"
+
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/algebra"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/syntax"
 )
@@ -111,7 +113,7 @@ var notGiven = algebra.Call("log", algebra.Sub(algebra.Number(-1), algebra.Pow(a
 
 func (r *reader) checkStart(time *syntax.Node) {
 	if !r.real(time).Agrees(algebra.Number(r.T0)) || !r.atStart {
-		time.Fail("write u("+r.Space+", t0) = ... with the first time, u(a, t) at an end, and a product with *",
+		time.Fail(fmt.Sprintf("write u(%s, %g) = ... for the start and u(a, t) at an end, with the place first; write a product with *", r.Space, r.T0),
 			"an unknown can be read only at the time t, or be given at the first time, %g", r.T0)
 	}
 }

@@ -96,6 +96,9 @@ func (p *parser) power() *Node {
 	if after := p.peek(0); base.Is("e") && after.kind == name && !after.spaced && !p.tokens[p.i-1].is(")", "]", "}") {
 		after.Fail("write e^(2 x), or e^2 * x", "it is ambiguous where this exponent ends")
 	}
+	if last, after := p.tokens[p.i-1], p.peek(0); last.kind == number && last.value == 1 && after.is("/") && !after.spaced {
+		after.Fail("put a fractional exponent in brackets, as in u^(1/2)", "it is ambiguous where this exponent ends")
+	}
 	return wrap(Power, base.Position, base, exponent)
 }
 
@@ -145,6 +148,10 @@ func (p *parser) isCalled(n *Node) bool {
 	}
 	isHead := n.Position == p.tokens[0].Position && p.peek(length+1).is("=")
 	if p.values[n.Text] {
+		if inside := p.peek(1).text; length == 2 && !isHead && !p.peek(0).spaced && n.Text != "pi" {
+			n.Fail("leave out ("+inside+") if "+n.Text+" is meant as it is defined, or define it with an argument; write "+n.Text+"*"+inside+" for a product",
+				"%s(%s) is ambiguous, since %[1]s is not defined as a function", n.Text, inside)
+		}
 		return isHead && length == 2 && p.peek(1).kind == number
 	}
 	isDelay := p.peek(1).text == "t" && p.peek(2).is("-")

@@ -111,8 +111,7 @@ func (p *parser) line() {
 					last.Where = append(last.Where, r)
 				}
 			case p.peek(0).kind == endOfLine, p.atWhere():
-				start.Fail("write an equation with =, an interval such as 0 < x < 1, or one of periodic, cylinder, sphere and complex; start a comment with #",
-					"this is not a statement")
+				start.Fail(p.mendStatement(), "this is not a statement")
 			default:
 				p.unexpected()
 			}
@@ -121,6 +120,23 @@ func (p *parser) line() {
 			p.unexpected()
 		}
 	}
+}
+
+// mendStatement guesses what was meant by a line that says nothing.
+func (p *parser) mendStatement() string {
+	first := p.tokens[0]
+	for _, keyword := range []string{"periodic", "cylinder", "sphere"} {
+		if strings.HasPrefix(strings.ToLower(first.text), keyword[:5]) {
+			return "write just " + keyword
+		}
+	}
+	switch {
+	case first.is("+", "-"):
+		return "put the whole equation on one line, or give a name to a part of it"
+	case p.atWhere():
+		return "write an interval as 0 < x < 1"
+	}
+	return "write an equation with =, an interval such as 0 < x < 1, or one of periodic, cylinder, sphere and complex; start a comment with #"
 }
 
 func (p *parser) unexpected() {

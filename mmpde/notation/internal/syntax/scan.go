@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 type tokenKind int
@@ -53,8 +55,8 @@ func plain(r rune) rune {
 		return '"'
 	case r == 'µ': // the micro sign, which is all that Latin-1 has
 		return 'μ'
-	case r == '𝜋':
-		return 'π'
+	case r >= '𝐀' && r <= '𝟿', r == 'ℎ': // the italics of an equation editor
+		return []rune(norm.NFKC.String(string(r)))[0]
 	case r >= '₀' && r <= '₉':
 		return r - '₀' + '0'
 	case r >= '！' && r <= '～': // full-width forms
@@ -145,6 +147,8 @@ func (s *scanner) token(t *token, startsArgument bool) {
 			t.Fail("write the power with ^", "this exponent is not a number")
 		}
 		t.kind, t.text, t.value = superscript, digits, value
+	case r == '/' && next == '/':
+		t.Fail("start a comment with #", "// has no meaning here")
 	case r == '*' && next == '*':
 		t.kind, t.text = symbol, "^"
 		s.i += 2
@@ -174,7 +178,9 @@ func mendCharacter(r rune) string {
 	case '\\':
 		return "write plain text, such as eps u_xx, and not LaTeX"
 	case '.':
-		return "write * / and ^ without a dot, and end the line without one"
+		return "write sin and not np.sin, * and not .*, and end the line without a dot"
+	case '½', '⅓', '¼', '¾':
+		return "write a fraction as (1/2) or 0.5"
 	case 0, unicode.ReplacementChar:
 		return "save the file as plain text, in UTF-8"
 	}

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/syntax"
 )
 
@@ -22,7 +24,10 @@ var (
 	}
 )
 
-func fits(cell string, mark rune) bool { return spellings[mark].MatchString(pasted.Replace(cell)) }
+// plain returns a cell as it would have been typed.
+func plain(cell string) string { return width.Fold.String(pasted.Replace(cell)) }
+
+func fits(cell string, mark rune) bool { return spellings[mark].MatchString(plain(cell)) }
 
 func looksNumeric(cell string) bool { return fits(cell, '.') || fits(cell, ',') }
 
@@ -64,7 +69,7 @@ func (r row) number(j int, mark rune) float64 {
 	case !fits(cell, mark):
 		r.at(j).Fail("use one decimal mark throughout", "%s is ambiguous, since other numbers have the decimal mark %q", syntax.Shorten(cell), mark)
 	}
-	v, err := strconv.ParseFloat(standard[mark].Replace(pasted.Replace(cell)), 64)
+	v, err := strconv.ParseFloat(standard[mark].Replace(plain(cell)), 64)
 	if err != nil {
 		r.at(j).Fail("choose larger units", "%s is too large", syntax.Shorten(cell))
 	}

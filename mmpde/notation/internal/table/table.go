@@ -6,6 +6,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,6 +28,12 @@ func (r row) cell(j int) string {
 	return ""
 }
 
+// A point is the two numbers of a row.
+type point struct {
+	x, u float64
+	row  row
+}
+
 func (r row) at(column int) syntax.Position { return syntax.Position{Line: r.line, Column: column + 1} }
 
 // Read returns the first column in increasing order, and another: the one with the
@@ -46,13 +53,13 @@ func Read(data []byte, column string) (x, u []float64) {
 	}
 	columns = []int{columns[0], choose(column, headings, rows[0], columns)}
 	mark := decimalMark(rows, columns, separator)
-	type point struct {
-		x, u float64
-		row  row
-	}
 	points := make([]point, len(rows))
 	for i, r := range rows {
 		points[i] = point{r.number(columns[0], mark), r.number(columns[1], mark), r}
+	}
+	if column == "" && seemSwapped(points, headings, columns) {
+		rows[0].at(columns[1]).Fail(fmt.Sprintf(`put the column of x or t first; if it is first already, choose the other, as in table("data.csv", x, %d)`, columns[1]+1),
+			"it is ambiguous which column holds the values, since this one looks like the place or the time")
 	}
 	slices.SortStableFunc(points, func(a, b point) int { return cmp.Compare(a.x, b.x) })
 	for i, p := range points {
@@ -68,6 +75,25 @@ func Read(data []byte, column string) (x, u []float64) {
 	}
 	return x, u
 }
+
+// seemSwapped reports whether only the second column is in order, or is headed as a coordinate.
+func seemSwapped(points []point, headings []row, columns []int) bool {
+	if n := len(headings); n > 0 && headings[n-1].cells[0] != "#" {
+		isCoordinate := func(j int) bool {
+			return coordinate.MatchString(strings.TrimLeft(headings[n-1].cell(columns[j]), "# "))
+		}
+		if isCoordinate(0) || isCoordinate(1) {
+			return !isCoordinate(0)
+		}
+	}
+	inOrder := func(compare func(a, b point) int) bool {
+		return slices.IsSortedFunc(points, compare) || slices.IsSortedFunc(points, func(a, b point) int { return compare(b, a) })
+	}
+	return !inOrder(func(a, b point) int { return cmp.Compare(a.x, b.x) }) && inOrder(func(a, b point) int { return cmp.Compare(a.u, b.u) })
+}
+
+// coordinate matches a heading such as x or Time (s). T is a temperature.
+var coordinate = regexp.MustCompile(`^([xXt]|(?i:time))\b`)
 
 // split returns the rows that are not empty, parted by whichever separator gives most numbers.
 func split(text string) (rows []row, separator rune) {
