@@ -16,6 +16,13 @@ func SubtractProduct(dst *Quad, a, b Quad) {
 	*dst = Quad{dst[0] - p[0], dst[1] - p[1], dst[2] - p[2], dst[3] - p[3]}
 }
 
+// SubtractScaled subtracts factor times each entry of v from that of dst.
+func SubtractScaled(dst, v []Quad, factor Quad) {
+	f := &factor
+	times := Mixer{{-f[0], -f[1]}, {f[1], -f[0]}, {2: -f[2], 3: -f[3]}, {2: f[3], 3: -f[2]}}
+	times.Mix(dst, dst, v)
+}
+
 func reciprocal(a Quad) (r Quad) {
 	for l := 0; l < 4; l += 2 {
 		size := math.Abs(a[l]) + math.Abs(a[l+1]) // The squares themselves may be out of range.

@@ -1,0 +1,217 @@
+package elements
+
+import (
+	"math"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
+	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
+)
+
+// An element's error in x, in tolerances, decides its fate.
+const (
+	joinBelow   = 0.15 // what the joined element would have
+	splitAbove  = 0.5
+	repeatAbove = 2.5 // the step is also taken again
+)
+
+// An adapter measures the elements' errors, and splits and joins them.
+type adapter struct {
+	form   *weakForm
+	linear *lineariser
+	scales *tolerance
+	fitter *piecewise.Fitter
+	// patches are those that the next step may meet.
+	patches []model.Patch
+
+	nodes           []node
+	y               []quad
+	samples, joined []quad
+	fitted          []quad
+	largest         []float64
+}
+
+func newAdapter(z *lineariser) *adapter {
+	w := z.form
+	return &adapter{
+		form: w, linear: z, scales: z.scales, fitter: piecewise.NewFitter(w.basis),
+		samples: make([]quad, 2*len(w.basis.Points)), joined: make([]quad, w.block()+w.n),
+		fitted: make([]quad, w.basis.Degree+1), largest: make([]float64, w.n),
+	}
+}
+
+// tail estimates what a polynomial leaves out, from its last two bubbles. The
+// coefficients lie stride apart.
+func tail(c []quad, degree, stride int) float64 {
+	return math.Abs(c[(degree-1)*stride][0]) + 0.2*math.Abs(c[(degree-2)*stride][0])
+}
+
+// measure sets each element's error in the state y, marks those to split, and returns the worst.
+func (a *adapter) measure(y []quad) (worst float64) {
+	w := a.form
+	for e := range w.mesh.elements() {
+		n := &w.mesh.nodes[e]
+		for k := range w.n {
+			n.error = max(n.error, tail(y[e*w.block()+k:], w.basis.Degree, w.n)*a.scales.inverse[e*w.n+k])
+		}
+		n.split, worst = n.error > splitAbove, max(worst, n.error)
+	}
+	return worst
+}
+
+// measureSources starts each element's error from how well its Gauss points sample
+// the source in the last residual. u is smoother than its source, so it can look
+// resolved while the wrong amount is fed in, for a time of up to duration.
+func (a *adapter) measureSources(duration float64) {
+	w := a.form
+	n, size, length := w.n, len(w.rates), w.mesh.length()
+	for e := range w.mesh.nodes {
+		w.mesh.nodes[e].error = 0
+	}
+	if w.model.Source == nil {
+		return
+	}
+	clear(a.largest)
+	for i := 0; i < len(w.sources); i += n {
+		for k, s := range w.sources[i:][:n] {
+			if s = math.Abs(s); s > a.largest[k] {
+				a.largest[k] = s
+			}
+		}
+	}
+	even, odd := w.basis.Roughness.Row(0), w.basis.Roughness.Row(1)
+	for e := range w.mesh.elements() {
+		node := &w.mesh.nodes[e]
+		for k, largest := range a.largest {
+			var first, second float64
+			for q := range even {
+				s := w.sources[e*size+q*n+k]
+				first, second = first+even[q]*s, second+odd[q]*s
+			}
+			// Gauss's rule is exact to twice the degree, so its error is about the square of the tail.
+			rough := math.Abs(first) + math.Abs(second)
+			c := a.linear.characters[(e*n+k)*n+k]
+			loss := c.capacity/duration + c.reaction + (c.transport+c.diffusion/length)/length
+			spread := min(max(math.Sqrt(c.diffusion/loss), c.transport/loss, node.width), length)
+			if miss := 0.1 * rough * (rough / largest) * node.width / (spread * loss); miss > 0 && loss > 0 {
+				node.error = max(node.error, miss*a.scales.inverse[e*n+k])
+			}
+		}
+	}
+}
+
+// widest returns the greatest width that the patches allow an element from x to x + h.
+func (a *adapter) widest(x, h float64) float64 {
+	grid, limit := a.form.mesh, math.Inf(1)
+	x = grid.wrap(x)
+	for _, p := range a.patches {
+		if p.X0 < x+h && x < p.X1 || grid.circles && p.X0 < x+h-grid.period {
+			limit = min(limit, p.Width)
+		}
+	}
+	return limit * float64(len(a.form.basis.Points)) * 2 / math.Pi // Gauss points are sparsest in the middle.
+}
+
+// markPatches marks the elements that could miss a patch, and reports whether there are any.
+func (a *adapter) markPatches() (marked bool) {
+	nodes := a.form.mesh.nodes
+	for e := 0; len(a.patches) > 0 && e < len(nodes)-1; e++ {
+		n := &nodes[e]
+		n.split = n.width > a.widest(n.x, n.width)
+		marked = marked || n.split
+	}
+	return marked
+}
+
+// remesh halves the marked elements of y at the time t, and may join neighbours
+// that need not be apart. It reports whether anything changed.
+func (a *adapter) remesh(y *[]quad, t float64, join bool) (changed bool) {
+	w, grid, old := a.form, a.form.mesh, *y
+	n, block, length := w.n, w.block(), grid.length()
+	a.nodes, a.y = a.nodes[:0], a.y[:0]
+	add := func(left node, coefficients []quad) {
+		left.split = false
+		a.nodes, a.y = append(a.nodes, left), append(a.y, coefficients[:block]...)
+	}
+	for e := 0; e < grid.elements(); e++ {
+		left, right := grid.nodes[e], &grid.nodes[e+1]
+		switch {
+		case left.split:
+			left.width /= 2
+			middle := node{x: left.x + left.width, speed: (left.speed + right.speed) / 2, width: left.width}
+			middle.birth = grid.born(t, middle.x)
+			for side, half := range [...]node{left, middle} {
+				for k := range n {
+					w.basis.Halves[side].Apply(a.joined[k:], old[e*block+k:], n)
+				}
+				add(half, a.joined)
+			}
+			changed = true
+		case join && a.join(old, e, length):
+			left.width += right.width
+			add(left, a.joined)
+			changed = true
+			e++
+		default:
+			add(left, old[e*block:])
+		}
+	}
+	a.nodes, a.y = append(a.nodes, grid.nodes[grid.elements()]), append(a.y, old[grid.elements()*block:]...)
+	grid.nodes, a.nodes, *y, a.y = a.nodes, grid.nodes, a.y, old
+	grid.findAnchors()
+	return changed
+}
+
+// join sets joined to one polynomial for elements e and e + 1, and reports whether that is good enough.
+func (a *adapter) join(y []quad, e int, length float64) bool {
+	w, left, right := a.form, &a.form.mesh.nodes[e], &a.form.mesh.nodes[e+1]
+	n, block, points, degree := w.n, w.block(), len(w.basis.Points), w.basis.Degree
+	h, larger := left.width+right.width, left
+	if right.width > left.width {
+		larger = right
+	}
+	// An error grows like a power of the width, unless it is only noise.
+	growth := 1.0
+	for range degree - 2 {
+		growth *= h / larger.width
+	}
+	if right.pinned || right.split || h > 0.51*length || max(larger.error*growth/4, left.error, right.error) > 2*joinBelow ||
+		h > a.widest(left.x, h) {
+		return false
+	}
+	a.fitter.Cut(2*left.width/h - 1)
+	forgiveness := min(h/a.scales.forgiven, 1) / min(larger.width/a.scales.forgiven, 1)
+	for k := range n {
+		for side := range 2 {
+			for j := range a.fitted {
+				a.fitted[j] = y[(e+side)*block+j*n+k]
+			}
+			w.basis.Values.Apply(a.samples[side*points:], a.fitted, 1)
+		}
+		gap := a.fitter.Fit(a.fitted, a.samples, y[e*block+k], y[(e+2)*block+k])
+		inverse := max(a.scales.inverse[e*n+k], a.scales.inverse[(e+1)*n+k]) * forgiveness
+		if !(max(gap, tail(a.fitted, degree, 1))*inverse < joinBelow) {
+			return false
+		}
+		for j, c := range a.fitted {
+			a.joined[j*n+k] = c
+		}
+	}
+	return true
+}
+
+// markSteep marks the elements that are far wider than a neighbour, and reports
+// whether there are any. What lies in a tiny element is about to spread from it.
+func (m *mesh) markSteep() (marked bool) {
+	const ratio = 5
+	last := m.elements() - 1
+	for e := range m.elements() {
+		before, after := max(e-1, 0), min(e+1, last)
+		if m.ring {
+			before, after = (e+last)%(last+1), (e+1)%(last+1)
+		}
+		n := &m.nodes[e]
+		n.split = n.width > ratio*min(m.nodes[before].width, m.nodes[after].width)
+		marked = marked || n.split
+	}
+	return marked
+}

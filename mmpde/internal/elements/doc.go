@@ -1,0 +1,17 @@
+// Package elements solves a problem on elements of high degree that move with
+// the solution, and split or join to hold a measured error.
+//
+// Space is continuous Galerkin (weak.go, conditions.go). Time is Radau IIA, which
+// has no history to carry across a change of mesh, and is stable for undamped
+// waves (stages.go). Its four stages lie side by side in the lanes of a Quad.
+//
+// A step goes through these files in order:
+//
+//	adapt.go      split the elements whose last coefficients are large, and join
+//	steer.go      choose the speeds at which u changes least as the mesh sees it
+//	linearise.go  form each element's Newton matrix, for matrix.go to factor
+//	stages.go     solve for the stages, and measure the error in t
+//	tolerance.go  say how large an error may be, element by element
+//
+// The tolerance is local. What it adds up to is measured by comparing runs.
+package elements

@@ -1,0 +1,188 @@
+package elements
+
+import (
+	"math"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/lanes"
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
+	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
+)
+
+type quad = lanes.Quad
+
+// A node is the left end of an element, or the right end of the last.
+type node struct {
+	x, speed float64
+	// width is that of the element. It is what counts, and x follows from it: deep
+	// in a singularity, neighbouring nodes have the same x.
+	width  float64
+	birth  piecewise.Birth
+	pinned bool // an anchor sits here
+	split  bool // the element is to be halved
+	// error is the element's in the last step, in tolerances.
+	error float64
+}
+
+// An anchor is an end or an interface. Its node is never joined away, and moves
+// only as the problem says.
+type anchor struct {
+	node int
+	// position is the index of the unknown that locates it, or −1.
+	position int
+	// At most one condition is set. Without one, the flux is continuous.
+	plain   model.Boundary
+	coupled model.Coupled
+	seam    bool
+	// sides are before and after it. weak holds their elements' own residuals at the node.
+	sides [2]model.Side
+	weak  [2][]quad
+	// While a step is solved, how far it is from its straight path, and how fast that changes.
+	stray, drift quad
+}
+
+func (a *anchor) conditioned() bool { return a.plain != nil || a.coupled != nil || a.seam }
+
+// A mesh is the elements at the start of a step, and their straight paths through it.
+type mesh struct {
+	nodes   []node
+	anchors []anchor
+	// A mesh that circles has no node that stays put.
+	ring, circles bool
+	x0, period    float64 // of a ring
+	births        int
+
+	// Where the nodes are at four points of the step. See place.
+	x, speed, width []quad
+}
+
+func (m *mesh) elements() int { return len(m.nodes) - 1 }
+
+func (m *mesh) length() float64 { return m.span(0, m.elements()) }
+
+// span returns the length between two nodes.
+func (m *mesh) span(from, to int) (length float64) {
+	for e := from; e < to; e++ {
+		length += m.nodes[e].width
+	}
+	return length
+}
+
+// segment returns the length between an anchor and the next.
+func (m *mesh) segment(a int) float64 { return m.span(m.anchors[a].node, m.anchors[a+1].node) }
+
+func (m *mesh) born(t, x float64) piecewise.Birth {
+	m.births++
+	return piecewise.Birth{Number: m.births, T: t, X: x}
+}
+
+// wrap returns the point of the problem's interval that x stands for.
+func (m *mesh) wrap(x float64) float64 {
+	if !m.circles {
+		return x
+	}
+	return x - m.period*math.Floor((x-m.x0)/m.period)
+}
+
+// place sets x, speed and width at four times after the step's start. The unknowns
+// of t alone have changed by then, and have rates. An anchor that they take off its
+// straight path stretches the segments beside it evenly.
+func (m *mesh) place(after quad, change, rate []quad) {
+	m.x, m.speed, m.width = resize(m.x, len(m.nodes)), resize(m.speed, len(m.nodes)), resize(m.width, len(m.nodes))
+	for i := range m.nodes {
+		n := &m.nodes[i]
+		spread := m.nodes[min(i+1, len(m.nodes)-1)].speed - n.speed
+		m.x[i], m.speed[i], m.width[i] = along(n.x, n.speed, &after), lanes.All(n.speed), along(n.width, spread, &after)
+	}
+	for i := range m.anchors {
+		a := &m.anchors[i]
+		for l := 0; l < len(after) && a.position >= 0; l++ {
+			speed := m.nodes[a.node].speed
+			a.stray[l], a.drift[l] = change[a.position][l]-after[l]*speed, rate[a.position][l]-speed
+		}
+		if i > 0 && (a.position >= 0 || m.anchors[i-1].position >= 0) {
+			m.stretch(i - 1)
+		}
+	}
+}
+
+func along(start, rate float64, after *quad) quad {
+	return quad{start + rate*after[0], start + rate*after[1], start + rate*after[2], start + rate*after[3]}
+}
+
+// stretch moves the nodes of a segment with its anchors. The right anchor's own
+// node belongs to the next segment, if there is one.
+func (m *mesh) stretch(segment int) {
+	left, right := &m.anchors[segment], &m.anchors[segment+1]
+	length, covered, last := m.segment(segment), 0.0, right.node-1
+	if right.node == m.elements() {
+		last++
+	}
+	for i := left.node; i <= last; i++ {
+		share := covered / length
+		for l := range left.stray {
+			m.x[i][l] += (1-share)*left.stray[l] + share*right.stray[l]
+			m.speed[i][l] += (1-share)*left.drift[l] + share*right.drift[l]
+			m.width[i][l] += m.nodes[i].width / length * (right.stray[l] - left.stray[l])
+		}
+		covered += m.nodes[i].width
+	}
+}
+
+// advance moves the nodes to where place put them in the last lane. Positions are
+// summed from the anchors towards the widest element, which takes up the round-off.
+func (m *mesh) advance() {
+	for i := range m.nodes {
+		n := &m.nodes[i]
+		n.x, n.speed, n.width = m.x[i][3], m.speed[i][3], m.width[i][3]
+	}
+	if m.circles {
+		m.nodes[m.elements()].x = m.nodes[0].x + m.period
+	}
+	for a := range len(m.anchors) - 1 {
+		first, last := m.anchors[a].node, m.anchors[a+1].node
+		widest := first
+		for e := first; e < last; e++ {
+			if m.nodes[e].width > m.nodes[widest].width {
+				widest = e
+			}
+		}
+		for i := first; i < widest; i++ {
+			m.nodes[i+1].x = m.nodes[i].x + m.nodes[i].width
+		}
+		for i := last - 1; i > widest; i-- {
+			m.nodes[i].x = m.nodes[i+1].x - m.nodes[i].width
+		}
+		// A tiny interval far from 0 knows its widths better than its ends.
+		if n := &m.nodes[widest]; n.width > 1e-3*math.Abs(n.x) {
+			n.width = m.nodes[widest+1].x - n.x
+		}
+	}
+}
+
+// findAnchors renews the anchors' node numbers after a change of mesh.
+func (m *mesh) findAnchors() {
+	a := 0
+	for i := range m.nodes {
+		if m.nodes[i].pinned {
+			m.anchors[a].node = i
+			a++
+		}
+	}
+}
+
+// strain returns the greatest rate at which an element changes its length,
+// relative to that length.
+func (m *mesh) strain() (rate float64) {
+	for e := range m.elements() {
+		rate = max(rate, math.Abs(m.nodes[e+1].speed-m.nodes[e].speed)/m.nodes[e].width)
+	}
+	return rate
+}
+
+// resize returns v with length n. Its contents are arbitrary if it had to grow.
+func resize[T any](v []T, n int) []T {
+	if n > cap(v) {
+		return make([]T, n, n+n/2)
+	}
+	return v[:n]
+}

@@ -1,0 +1,313 @@
+package elements
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
+)
+
+// New fits elements to the initial data, and makes them consistent with the equations.
+func New(m *model.Model, features model.Features, options Options) (*Solver, error) {
+	s := &Solver{model: m, options: options, clock: newClock(m, features, options.Times)}
+	s.horizon = horizon(m)
+	places, extras := s.placeAnchors(features.Interfaces)
+	n, basis := len(m.Names), piecewise.BasisOf(options.Degree)
+	s.form = newWeakForm(m, basis, &s.mesh, len(extras))
+	s.scales = &tolerance{
+		form: s.form, relative: options.Tolerance, depth: cmp.Or(options.Depth, 1), focus: 1, sticks: make([]yardstick, n+len(extras)),
+	}
+	a := &matrix{n: n, m: (basis.Degree + 1) * n, extras: len(extras), units: make([]float64, n+len(extras))}
+	linear := newLineariser(s.form, a, s.scales)
+	s.stepper = stepper{scheme: theScheme(), form: s.form, linear: linear, scales: s.scales, clock: s.clock, unit: 1}
+	s.adapter = newAdapter(linear)
+	s.steerer = steerer{form: s.form, weights: make([]float64, n)}
+	s.extent = make([]float64, len(places)-1)
+	if err := s.fit(places, extras, features); err != nil {
+		return nil, err
+	}
+	if err := s.restart(); err != nil {
+		return nil, err
+	}
+	s.options.Still = s.options.Still || m.Mixed != nil || s.hasWaves()
+	s.view.show(s, 0)
+	return s, nil
+}
+
+// horizon returns the duration of a problem. For one with no final time it is that of
+// diffusion across the interval or of the reaction, which only sizes the first step.
+func horizon(m *model.Model) float64 {
+	if !m.Endless() {
+		return m.T1 - m.T0
+	}
+	diffusivity, reaction := m.Paces()
+	if time := 1 / max(diffusivity/(m.Length()*m.Length()), reaction); num.Positive(time) {
+		return time
+	}
+	return 1
+}
+
+// placeAnchors lists the anchors, and returns their places and the first values of
+// the extra unknowns.
+func (s *Solver) placeAnchors(interfaces []float64) (places, extras []float64) {
+	m := s.model
+	type placed struct {
+		anchor
+		x float64
+	}
+	var inner []placed
+	for _, x := range interfaces {
+		if x > m.X0 && x < m.X1 {
+			inner = append(inner, placed{anchor{position: -1}, x})
+		}
+	}
+	for j, v := range m.Variables {
+		if extras = append(extras, v.Initial); v.Locates == model.Interface {
+			inner = append(inner, placed{anchor{position: j, plain: v.Condition}, v.Initial})
+		}
+	}
+	slices.SortStableFunc(inner, func(a, b placed) int { return cmp.Compare(a.x, b.x) })
+	left := placed{anchor{position: m.Locator(model.LeftEnd), plain: m.Left, coupled: m.LeftCoupled, seam: m.Periodic}, m.X0}
+	right := placed{anchor{position: m.Locator(model.RightEnd), plain: m.Right, coupled: m.RightCoupled, seam: m.Periodic}, m.X1}
+	if m.HasCentre() {
+		left.plain = nil // Nothing crosses a surface of no area.
+	}
+	if m.Ends != nil && m.Length() == 0 { // Start a moment later, when the ends have parted.
+		s.clock.now.Add(1e-2 * s.options.Tolerance * min(s.horizon, s.clock.now.Until(s.clock.nextStop())))
+	}
+	for i, end := range [...]*placed{&left, &right} {
+		if m.Ends != nil && end.position < 0 {
+			x0, x1 := m.Ends(s.clock.t())
+			end.position, end.x = len(extras), [...]float64{x0, x1}[i]
+			extras = append(extras, end.x)
+		}
+	}
+	for _, p := range slices.Concat([]placed{left}, inner, []placed{right}) {
+		s.mesh.anchors, places = append(s.mesh.anchors, p.anchor), append(places, p.x)
+	}
+	s.openGaps(places, extras)
+	if m.Periodic {
+		s.mesh.ring, s.mesh.x0, s.mesh.period = true, m.X0, m.Length()
+		s.mesh.circles = len(inner) == 0 && !m.JumpsAtSeam()
+		extras = append(extras, make([]float64, len(m.Names))...)
+	}
+	return places, extras
+}
+
+// openGaps gives a sliver to each segment that starts with no length. It shrinks
+// with the tolerance, so that comparing runs measures its effect too.
+func (s *Solver) openGaps(places, extras []float64) {
+	for a := range len(places) - 1 {
+		if places[a+1] > places[a] {
+			continue
+		}
+		diffusivity, _ := s.model.Paces()
+		reach := math.Sqrt(diffusivity * s.horizon)
+		if length := s.model.Length(); length > 0 && !(reach > 0 && reach < length) {
+			reach = length
+		}
+		sliver := max(0.1*s.options.Tolerance*cmp.Or(reach, 1), 1e-10*math.Abs(places[a]))
+		moved, place := a+1, places[a]+sliver
+		if j := s.mesh.anchors[moved].position; j < 0 || j >= len(s.model.Variables) && s.mesh.anchors[a].position >= 0 {
+			moved, place = a, places[a+1]-sliver
+		}
+		if j := s.mesh.anchors[moved].position; j >= 0 {
+			places[moved], extras[j] = place, place
+		}
+	}
+}
+
+// evolves reports whether the rate of component k enters the equations, anywhere.
+func (s *Solver) evolves(k int) bool {
+	z := s.stepper.linear
+	for e := range len(z.characters) / (s.form.n * s.form.n) {
+		if !z.algebraic(e, k) {
+			return true
+		}
+	}
+	return false
+}
+
+// hasWaves reports whether the slope of a component that has no flux of its own
+// is in the flux of another, as in u_t = v, v_t = u_xx. Elements that move would
+// carry it along with no bound on its slope, and the run would go unstable.
+func (s *Solver) hasWaves() bool {
+	n, characters := s.form.n, s.stepper.linear.characters
+	for k := 0; n > 1 && k < n; k++ {
+		own, others := 0.0, 0.0
+		for i, c := range characters {
+			if row, column := i/n%n, i%n; row == k {
+				own += c.diffusion + c.transport
+			} else if column == k {
+				others += c.diffusion
+			}
+		}
+		if own == 0 && others > 0 && s.evolves(k) {
+			return true
+		}
+	}
+	return false
+}
+
+// rampWidth is the width over which a jump is spread.
+func (s *Solver) rampWidth(x float64) float64 {
+	return max(4*s.options.Tolerance*s.scales.forgiven, 1e-13*math.Abs(x))
+}
+
+// restart makes the state agree with the conditions, at the start or after a jump
+// in time. One very short step finds the unknowns that have no past, and the rates.
+func (s *Solver) restart() error {
+	s.longest, s.lastDt = 0, 0
+	s.forgive(0)
+	s.impose()
+	step := &s.stepper
+	dt := 1e-8 * min(s.horizon, s.clock.now.Until(s.clock.judged[0]))
+	if diffusivity, _ := s.model.Paces(); s.model.Length() == 0 && s.stats.Steps == 0 && diffusivity > 0 {
+		dt = min(dt, 1e-8*s.mesh.length()*s.mesh.length()/diffusivity)
+	}
+	for passes, failures := 0, 0; passes < 2; {
+		if err := s.spend(); err != nil {
+			return err
+		}
+		for i := range s.mesh.nodes {
+			s.mesh.nodes[i].speed, s.mesh.nodes[i].error = 0, 0
+		}
+		step.order = 0
+		if err := step.solveAfresh(dt); err != nil {
+			if failures++; failures == 5 {
+				return s.inconsistent(err)
+			}
+			dt /= 1e3
+			continue
+		}
+		switch passes++; {
+		case !s.takeAlgebraic():
+			passes++
+		case s.adapter.measure(step.y) > repeatAbove:
+			s.remesh(false)
+			passes = 0
+		}
+	}
+	for i := range s.mesh.nodes {
+		s.mesh.nodes[i].split = false
+	}
+	step.unit, step.order, step.rate, step.stale = dt, 1, 1, true
+	s.scales.gauge(step.y)
+	s.scales.accept(s.clock.elapsed())
+	s.firstStep()
+	return nil
+}
+
+// takeAlgebraic keeps, of the short step, the rates and the values of the unknowns
+// that have no past. It reports whether there are any such.
+func (s *Solver) takeAlgebraic() (any bool) {
+	step, n, size := &s.stepper, s.form.n, s.form.size()
+	for k := range n {
+		evolves := s.evolves(k)
+		any = any || !evolves
+		take := func(i int) {
+			if step.y[i] = (quad{step.y[i][0], step.next[i][1]}); !evolves {
+				step.y[i][0] = step.next[i][0]
+			}
+		}
+		for i := k; i < size; i += n {
+			take(i)
+		}
+		if s.mesh.ring {
+			take(len(step.y) - n + k)
+		}
+	}
+	for j := range s.form.extras {
+		if y := &step.y[size+j]; !s.mesh.ring || j < s.form.extras-n {
+			*y = quad{y[0], step.next[size+j][1]}
+		}
+		if v := s.model.Variables; j < len(v) && v[j].Rate == nil && v[j].Locates == model.Nowhere {
+			step.y[size+j][0], any = step.next[size+j][0], true
+		}
+	}
+	return any
+}
+
+// firstStep guesses a step from the rates. It is a bold one, as a step that fails
+// shows how large the unknowns that are now at rest will be.
+func (s *Solver) firstStep() {
+	s.dt = s.horizon / 50
+	w, step := s.form, &s.stepper
+	for e := range s.mesh.elements() {
+		for k := range w.n {
+			rate := math.Abs(step.y[e*w.block()+k][1]) + math.Abs(step.y[e*w.block()+w.n+k][1])
+			if variation := s.scales.sticks[k].now; variation > 0 && s.evolves(k) {
+				s.dt = min(s.dt, 0.3*variation*step.unit/rate)
+			}
+		}
+	}
+}
+
+func (s *Solver) inconsistent(cause error) error {
+	if errors.Is(cause, errDiverges) {
+		cause = fault.Reject("no values satisfy the equations: is a condition missing or given twice, or is the guess for an unknown with no rate too far off?")
+	}
+	if s.stats.Steps == 0 {
+		return fault.AtStart(cause)
+	}
+	return fmt.Errorf("after a jump in time, %w", cause)
+}
+
+// impose makes the values at the anchors agree with the conditions that fix them.
+// The change is confined to a ramp too thin to hold anything, on a mesh that
+// widens from there by degrees.
+func (s *Solver) impose() {
+	w, step := s.form, &s.stepper
+	for i := range s.mesh.anchors {
+		a := &s.mesh.anchors[i]
+		if !a.conditioned() {
+			continue
+		}
+		step.order = 0
+		step.begin(1)
+		step.visit(quad{}, 1)
+		s.mesh.place(quad{}, step.at.change[w.size():], step.at.rate[w.size():])
+		w.loadSides(&step.at, 0)
+		wanted, jumps := w.fixedValues(a), false
+		for k, u := range wanted {
+			old, y := step.y[a.node*w.block()+k][0], &s.scales.sticks[k]
+			gap := math.Abs(u - old)
+			if gap > max(s.options.Tolerance*y.now, roundOff*math.Abs(u)) && s.model.Evolves(k) {
+				jumps = true
+				if x := s.mesh.nodes[a.node].x; s.stats.Steps == 0 && !a.seam && gap > 1e-3*max(y.high, -y.low) {
+					s.warnings = append(s.warnings, *s.model.Mismatch(k, x, old, u))
+				}
+			}
+		}
+		if jumps {
+			s.refineAt(a)
+		}
+		for k, u := range wanted {
+			step.y[a.node*w.block()+k][0] = u
+		}
+	}
+	for s.mesh.markSteep() && s.spend() == nil {
+		s.remesh(false)
+	}
+	s.scales.gauge(step.y)
+	s.scales.accept(s.clock.elapsed())
+}
+
+// refineAt halves the elements beside an anchor until they are ramps.
+func (s *Solver) refineAt(a *anchor) {
+	for marked := true; marked; {
+		marked = false
+		for side := range a.sides {
+			if e, exists := s.form.beside(a, side); exists && s.mesh.nodes[e].width > s.rampWidth(s.mesh.nodes[a.node].x) {
+				s.mesh.nodes[e].split, marked = true, true
+			}
+		}
+		s.remesh(false)
+	}
+}

@@ -1,0 +1,264 @@
+package elements
+
+import (
+	"math"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+)
+
+// A yardstick says how much one unknown varies, which is what its errors are
+// measured against: a rise of 0.003 on 300 counts as 0.003.
+type yardstick struct {
+	// low and high bound all that it has been.
+	low, high float64
+	// now is its variation, and trial that at the end of the step being tried.
+	now, trial float64
+	// An unknown that rises from nothing has no size of its own yet. It borrows
+	// that which a longer step found, until that step's end.
+	ahead, until float64
+	// calm is the variation before the steps last became negligible.
+	calm float64
+}
+
+// variation returns that of a state between low and high. One that decays is
+// followed down to a share of its greatest size.
+func (y *yardstick) variation(low, high, faintest float64) float64 {
+	span := max(high, y.high) - min(low, y.low)
+	return max(min(max(high, -low), span), faintest*span)
+}
+
+func (y *yardstick) scale() float64 { return max(y.now, y.trial, y.ahead) }
+
+// A tolerance turns one relative tolerance into the error allowed in each element.
+type tolerance struct {
+	form     *weakForm
+	relative float64
+	// depth is the least share of its variation at which a small u is still held
+	// to relative accuracy.
+	depth float64
+	// focus falls below 1 as the steps become negligible on the way to a
+	// singularity. Each element is then held to its own variation.
+	focus float64
+	// Errors in elements narrower than forgiven count in proportion to the width.
+	forgiven float64
+
+	sticks []yardstick // of the components, and then of the extra unknowns
+	// These have an entry for each component of each element, and then for each
+	// extra unknown. low and high are as gauge left them.
+	low, high, local, inverse []float64
+}
+
+const (
+	// roundOff is the relative error in u that no step is blamed for.
+	roundOff = 100 * num.Epsilon
+	// faint is how far a decay is followed at a depth of 1.
+	faint = 1e-7
+	// crosstalk is the least variation of an unknown, as a share of what the others could drive it to.
+	crosstalk = 0.01
+)
+
+// gauge finds the bounds of a state in lane 0 of y, and makes them the trial's.
+func (t *tolerance) gauge(y []quad) {
+	w := t.form
+	n, block, elements := w.n, w.block(), w.mesh.elements()
+	t.low, t.high = resize(t.low, elements*n+w.extras), resize(t.high, elements*n+w.extras)
+	samples := w.samples[:len(w.basis.Points)*n]
+	for e := range elements {
+		for k := range n {
+			w.basis.Values.Apply(samples[k:], y[e*block+k:], n)
+			low, high := y[e*block+k][0], y[(e+1)*block+k][0]
+			low, high = min(low, high), max(low, high)
+			for q := k; q < len(samples); q += n {
+				if u := samples[q][0]; u < low {
+					low = u
+				} else if u > high {
+					high = u
+				}
+			}
+			t.low[e*n+k], t.high[e*n+k] = low, high
+		}
+	}
+	for j, z := range y[w.size():] {
+		t.low[elements*n+j], t.high[elements*n+j] = z[0], z[0]
+	}
+	for k := range t.sticks {
+		low, high := t.bounds(k)
+		t.sticks[k].trial = t.sticks[k].variation(low, high, max(faint*t.depth, num.Epsilon))
+	}
+}
+
+// bounds returns those of unknown k over all elements.
+func (t *tolerance) bounds(k int) (low, high float64) {
+	n, inner := t.form.n, len(t.low)-t.form.extras
+	if k >= n {
+		return t.low[inner+k-n], t.high[inner+k-n]
+	}
+	low, high = t.low[k], t.high[k]
+	for i := k; i < inner; i += n {
+		low, high = min(low, t.low[i]), max(high, t.high[i])
+	}
+	return low, high
+}
+
+// accept makes the state last gauged the present one, at a time since T0.
+func (t *tolerance) accept(elapsed float64) {
+	for k := range t.sticks {
+		y := &t.sticks[k]
+		low, high := t.bounds(k)
+		// An oscillation that passes through zero has not decayed.
+		y.low, y.high, y.now = min(y.low, low), max(y.high, high), max(y.trial, y.now/10)
+		if elapsed >= y.until {
+			y.ahead = 0
+		}
+		if t.focus >= 1 {
+			y.calm = y.now
+		}
+		if k < t.form.n {
+			t.form.point.leeway[k] = y.now / 10
+		}
+	}
+}
+
+// reject keeps what a step that was too long has shown of the time until its end.
+func (t *tolerance) reject(until float64) {
+	for k := range t.sticks {
+		if y := &t.sticks[k]; y.trial > 1e3*max(y.now, y.ahead) {
+			y.ahead, y.until = y.trial, until
+		}
+	}
+}
+
+// isLocal reports whether weigh needs the bounds of each element.
+func (t *tolerance) isLocal() bool { return t.depth < 1 || t.focus < 1 }
+
+// weigh sets the local scales from the yardsticks.
+func (t *tolerance) weigh() {
+	w := t.form
+	n, elements, length := w.n, w.mesh.elements(), w.mesh.length()
+	t.local = resize(t.local, elements*n+w.extras)
+	for k := range n {
+		y := &t.sticks[k]
+		whole := y.scale()
+		for e := range elements {
+			i, scale := e*n+k, whole
+			if t.depth < 1 {
+				scale = min(scale, max(t.high[i], -t.low[i], t.depth*whole))
+			}
+			if t.focus < 1 {
+				scale = min(scale, max(4*(t.high[i]-t.low[i]), t.focus*whole, 10*y.calm*w.mesh.nodes[e].width/length))
+			}
+			t.local[i] = scale
+		}
+	}
+	extra := t.local[elements*n:]
+	for j := range extra {
+		extra[j] = t.sticks[n+j].scale()
+	}
+	for k := 0; w.mesh.ring && k < n; k++ {
+		extra[w.extras-n+k] = t.local[k]
+	}
+	for i, a := range w.mesh.anchors {
+		if a.position >= 0 {
+			extra[a.position] = min(w.mesh.segment(max(i-1, 0)), w.mesh.segment(min(i, len(w.mesh.anchors)-2)))
+		}
+	}
+}
+
+// response returns the size to which the other components could drive component
+// k in a time dt, if they vary over a distance h, given one element's characters.
+func (t *tolerance) response(characters []character, k int, dt, h float64) float64 {
+	n := t.form.n
+	drive, own := 0.0, 0.0
+	for l, c := range characters[k*n:][:n] {
+		if size := c.capacity/dt + c.reaction + (c.transport+c.diffusion/h)/h; l == k {
+			own = size
+		} else {
+			drive += size * t.sticks[l].scale()
+		}
+	}
+	if r := drive / own; num.Finite(r) {
+		return r
+	}
+	return 0
+}
+
+// settle sets the errors allowed in a step dt from y. A component that others drive
+// cannot be better known than they are: above all one that stands for a derivative,
+// and magnifies their errors the more as an element shrinks.
+func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
+	w := t.form
+	n, block, elements, length := w.n, w.block(), w.mesh.elements(), w.mesh.length()
+	t.inverse = resize(t.inverse, len(t.local))
+	for e := range elements {
+		h := w.mesh.nodes[e].width
+		weight := min(h/t.forgiven, 1)
+		for k := range n {
+			i := e*n + k
+			if characters := z.characters[e*n*n:][:n*n]; n > 1 && z.algebraic(e, k) {
+				t.local[i] = max(t.local[i], t.response(characters, k, dt, h))
+			} else if n > 1 {
+				t.local[i] = max(t.local[i], crosstalk*t.response(characters, k, dt, length))
+			}
+			size := max(math.Abs(y[e*block+k][0]), math.Abs(y[(e+1)*block+k][0]))
+			t.inverse[i] = weight / max(t.relative*t.local[i], roundOff*size, 1e-300)
+		}
+	}
+	for j := range w.extras {
+		i := elements*n + j
+		if j < len(w.model.Variables) && w.model.Variables[j].Locates == 0 {
+			t.local[i] = max(t.local[i], crosstalk*t.extraResponse(z.matrix, j, dt))
+		}
+		t.inverse[i] = 1 / max(t.relative*t.local[i], roundOff*math.Abs(y[w.size()+j][0]), 1e-300)
+	}
+	for k := 0; w.mesh.ring && k < n; k++ {
+		t.inverse[len(t.inverse)-n+k] = 0 // They are the coefficients at the seam again.
+	}
+}
+
+// extraResponse is response for a variable, from its row of the Newton matrix.
+func (t *tolerance) extraResponse(a *matrix, j int, dt float64) float64 {
+	drive, own, row := 0.0, 0.0, a.row(j)
+	for i, stiffness := range row.stiffness {
+		drive += (math.Abs(stiffness) + math.Abs(row.mass[i])/dt) * t.sticks[i%a.n].scale()
+	}
+	for i := range a.extras {
+		column := a.column(i)
+		if size := math.Abs(column.stiffness[a.size()+j]) + math.Abs(column.mass[a.size()+j])/dt; i == j {
+			own = size
+		} else {
+			drive += size * t.sticks[a.n+i].scale()
+		}
+	}
+	if r := drive / own; num.Finite(r) {
+		return r
+	}
+	return 0
+}
+
+// norm returns the largest |z| in lane a plus that in lane b, in tolerances, over
+// the coefficients. It is NaN if any is.
+func (t *tolerance) norm(z []quad, a, b int) float64 {
+	w := t.form
+	n, block := w.n, w.block()
+	worst, check := 0.0, 0.0
+	a, b = a&3, b&3
+	for i, inverse := range t.inverse[:len(t.inverse)-w.extras] {
+		largest, part := 0.0, z[i/n*block:][:block+n]
+		for j := i % n; j < len(part); j += n {
+			size := math.Abs(part[j][a]) + math.Abs(part[j][b])
+			if check += size; size > largest {
+				largest = size
+			}
+		}
+		if largest*inverse > worst {
+			worst = largest * inverse
+		}
+	}
+	return worst + 0*check
+}
+
+// extraNorm is norm for the extra unknown j.
+func (t *tolerance) extraNorm(z []quad, j, a, b int) float64 {
+	entry := &z[len(z)-t.form.extras+j]
+	return (math.Abs(entry[a]) + math.Abs(entry[b])) * t.inverse[len(t.inverse)-t.form.extras+j]
+}
