@@ -34,12 +34,12 @@ type matrix struct {
 	// units holds a size for the unknowns of each component, and then each extra one.
 	units []float64
 
-	shift            quad
-	factors          []quad
-	pivots           []int
-	reach, corner    []quad // the columns solved for, and their Schur complement
-	cornerPivots     []int
-	weights          []float64
+	shift         quad
+	factors       []quad
+	pivots        []int
+	reach, corner []quad // the columns solved for, and their Schur complement
+	cornerPivots  []int
+	weights       []float64
 }
 
 func (a *matrix) size() int { return a.elements*(a.m-a.n) + a.n }

@@ -17,11 +17,11 @@ type point struct {
 	x, t, v          float64
 	u, ux, udot, uxt []float64
 	// What is found. out holds g = C u_t − s, then f, then the integrands.
-	out, g, f        []float64
-	source           []float64
-	capacity, mixed  [][]float64 // the former is diagonal unless the model has a matrix
-	diagonal, saved  []float64
-	integrands       []int // the variables that are integrals
+	out, g, f       []float64
+	source          []float64
+	capacity, mixed [][]float64 // the former is diagonal unless the model has a matrix
+	diagonal, saved []float64
+	integrands      []int // the variables that are integrals
 	// leeway is how far below zero each component may stray by the method's own error.
 	leeway []float64
 }

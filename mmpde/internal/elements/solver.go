@@ -101,7 +101,7 @@ func (s *Solver) Warnings() []fault.Warning { return s.warnings }
 
 // Step takes one step.
 func (s *Solver) Step(leeway float64) (run.Step, error) {
-	s.view.keep(s)
+	s.view.keep()
 	if s.options.MaxSteps > 0 && s.stats.Steps >= s.options.MaxSteps {
 		return run.Step{}, fmt.Errorf("%w: %d", integrator.ErrMaxSteps, s.options.MaxSteps)
 	}

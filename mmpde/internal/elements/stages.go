@@ -39,8 +39,8 @@ var theScheme = sync.OnceValue(func() *scheme {
 })
 
 var (
-	identity  = lanes.Mixer{{1}, {1: 1}, {2: 1}, {3: 1}}
-	firstOnly = lanes.Mixer{{1}}
+	identity   = lanes.Mixer{{1}, {1: 1}, {2: 1}, {3: 1}}
+	firstOnly  = lanes.Mixer{{1}}
 	firstToAll = lanes.Mixer{{1, 1, 1, 1}}
 )
 

@@ -94,7 +94,7 @@ func (s *Solver) placeAnchors(interfaces []float64) (places, extras []float64) {
 	s.openGaps(places, extras)
 	if m.Periodic {
 		s.mesh.ring, s.mesh.x0, s.mesh.period = true, m.X0, m.Length()
-		s.mesh.circles = len(inner) == 0 && !m.JumpsAtSeam()
+		s.mesh.circles = len(inner) == 0 && !m.SeamJumps()
 		extras = append(extras, make([]float64, len(m.Names))...)
 	}
 	return places, extras
@@ -206,11 +206,11 @@ func (s *Solver) restart() error {
 
 // takeAlgebraic keeps, of the short step, the rates and the values of the unknowns
 // that have no past. It reports whether there are any such.
-func (s *Solver) takeAlgebraic() (any bool) {
+func (s *Solver) takeAlgebraic() (found bool) {
 	step, n, size := &s.stepper, s.form.n, s.form.size()
 	for k := range n {
 		evolves := s.evolves(k)
-		any = any || !evolves
+		found = found || !evolves
 		take := func(i int) {
 			if step.y[i] = (quad{step.y[i][0], step.next[i][1]}); !evolves {
 				step.y[i][0] = step.next[i][0]
@@ -228,10 +228,10 @@ func (s *Solver) takeAlgebraic() (any bool) {
 			*y = quad{y[0], step.next[size+j][1]}
 		}
 		if v := s.model.Variables; j < len(v) && v[j].Rate == nil && v[j].Locates == model.Nowhere {
-			step.y[size+j][0], any = step.next[size+j][0], true
+			step.y[size+j][0], found = step.next[size+j][0], true
 		}
 	}
-	return any
+	return found
 }
 
 // firstStep guesses a step from the rates. It is a bold one, as a step that fails
@@ -281,7 +281,7 @@ func (s *Solver) impose() {
 			if gap > max(s.options.Tolerance*y.now, roundOff*math.Abs(u)) && s.model.Evolves(k) {
 				jumps = true
 				if x := s.mesh.nodes[a.node].x; s.stats.Steps == 0 && !a.seam && gap > 1e-3*max(y.high, -y.low) {
-					s.warnings = append(s.warnings, *s.model.Mismatch(k, x, old, u))
+					s.warnings = append(s.warnings, s.model.Mismatch(k, x, old, u))
 				}
 			}
 		}

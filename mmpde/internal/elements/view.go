@@ -24,7 +24,7 @@ type view struct {
 }
 
 // keep puts the end of the step in view.
-func (v *view) keep(*Solver) { v.field, v.peak, v.instant = &v.end, v.endPeak, v.endInstant }
+func (v *view) keep() { v.field, v.peak, v.instant = &v.end, v.endPeak, v.endInstant }
 
 // show puts a fraction theta of the step in view. Before the first step it must be 0.
 func (v *view) show(s *Solver, theta float64) {
@@ -133,7 +133,7 @@ func (s *Solver) judgedScales(scales []float64) []float64 {
 // Seek moves the view to a fraction of the last step.
 func (s *Solver) Seek(theta float64) error {
 	if theta >= 1 || !s.taken {
-		s.view.keep(s)
+		s.view.keep()
 	} else {
 		s.view.show(s, theta)
 	}

@@ -2,7 +2,6 @@ package elements
 
 import (
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
-	"github.com/movingmesh/movingmesh/mmpde/internal/lanes"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"

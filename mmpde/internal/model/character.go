@@ -89,19 +89,21 @@ func (m *Model) principalPart() (capacity []float64, diffusivities [][]float64) 
 
 // capacities returns the weight of each component's u_t at the probe: of a
 // matrix, the sum of the sizes in its column.
-func (m *Model) capacities(u []float64) []float64 {
+func (m *Model) capacities(u []float64) []float64 { return m.capacitiesAt(m.probe(), u) }
+
+func (m *Model) capacitiesAt(x float64, u []float64) []float64 {
 	n, ux := len(m.Names), make([]float64, len(u))
 	switch {
 	case m.CapacityMatrix != nil:
 		sums := make([]float64, n)
-		for _, row := range m.CapacityMatrix.At(n, m.probe(), m.T0, u, ux) {
+		for _, row := range m.CapacityMatrix.At(n, x, m.T0, u, ux) {
 			for l, c := range row {
 				sums[l] += math.Abs(c)
 			}
 		}
 		return sums
 	case m.Capacity != nil:
-		return m.Capacity.At(n, m.probe(), m.T0, u, ux)
+		return m.Capacity.At(n, x, m.T0, u, ux)
 	}
 	return slices.Repeat([]float64{1}, n)
 }

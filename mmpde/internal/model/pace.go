@@ -1,0 +1,61 @@
+package model
+
+import (
+	"math"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+)
+
+// Evolves reports whether the rate of component k enters the equations at first, so
+// that its initial values are data and not a guess.
+func (m *Model) Evolves(k int) bool {
+	const samples = 16
+	if m.Capacity == nil && m.CapacityMatrix == nil || m.Mixed != nil && len(m.Names) == 1 {
+		return true
+	}
+	for i := range samples {
+		x := num.Between(m.X0, m.X1, 2*i+1, 2*samples)
+		if m.capacitiesAt(x, nudged(m.InitialState(x), 0))[k] != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// Paces returns the largest diffusivity and rate of reaction at the probe, at first.
+// They are only good for the order of magnitude of a first guess.
+func (m *Model) Paces() (diffusivity, reaction float64) {
+	n, x := len(m.Names), m.probe()
+	u := m.InitialState(x)
+	for k, v := range u {
+		if !num.Finite(v) {
+			u[k] = 0
+		}
+	}
+	capacity, ux := m.capacities(u), make([]float64, len(u))
+	raise := func(pace *float64, size float64, k int) {
+		if v := math.Abs(size / capacity[k]); num.Finite(v) {
+			*pace = max(*pace, v)
+		}
+	}
+	for k := range n {
+		if m.Flux == nil {
+			raise(&diffusivity, 1, k)
+		} else {
+			for _, column := range m.diffusivities(u) {
+				raise(&diffusivity, column[k], k)
+			}
+		}
+		if m.Source != nil {
+			raise(&reaction, m.Source.At(n, x, m.T0, u, ux)[k]/u[k], k)
+		}
+	}
+	return diffusivity, reaction
+}
+
+// Mismatch warns that a boundary condition has changed component k of the initial data.
+func (m *Model) Mismatch(k int, x, given, imposed float64) fault.Warning {
+	return *fault.Warn(fault.InitialMismatch, m.T0,
+		"the initial %s is %g at x = %g, but the boundary condition makes it %g", m.Names[k], given, x, imposed)
+}
