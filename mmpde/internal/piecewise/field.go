@@ -67,7 +67,9 @@ func (f *Field) Offset(element int, xi float64) float64 {
 }
 
 // Width returns the length of an element.
-func (f *Field) Width(element int) float64 { return f.Nodes[element+1].Offset - f.Nodes[element].Offset }
+func (f *Field) Width(element int) float64 {
+	return f.Nodes[element+1].Offset - f.Nodes[element].Offset
+}
 
 // X returns the point of the interval that lies at an offset.
 func (f *Field) X(offset float64) float64 {
