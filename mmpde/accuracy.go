@@ -1,7 +1,6 @@
 package mmpde
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,277 +8,125 @@ import (
 	"slices"
 	"time"
 
-	"github.com/movingmesh/movingmesh/integrator"
-	"github.com/movingmesh/movingmesh/mmpde/internal/model"
-	"github.com/movingmesh/movingmesh/mmpde/internal/num"
-	"github.com/movingmesh/movingmesh/mmpde/internal/run"
+	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
 )
 
-// An Estimate is the error of SolveToAccuracy's answer, and how it was reached.
+// An Estimate is the error of an answer, and how that answer was reached.
 type Estimate struct {
-	// Error is absolute: of t* for a blow-up, and otherwise the largest error of
-	// u at the final time. It is +Inf if the runs did not converge.
+	// Error is absolute. If the run ends on a singularity, or on an interval that
+	// vanishes, it is that of the time at which that happens. Otherwise it is the
+	// largest error of any unknown at the final time. It is +Inf if it is not known.
 	Error float64
-	// N, Order and RelTol are the settings of the run that is returned.
+	// N, Order and RelTol are the settings of the run that is returned. For the
+	// elements, N is the number of cells in a frame, and the others are the paper's
+	// settings that come nearest.
 	N, Order int
 	RelTol   float64
+	// Degree is that of the elements, and 0 for the paper's method.
+	Degree int
 	// Work is that of all the runs together, initial meshes included.
 	Work Stats
 }
 
-// SolveToAccuracy solves a problem to a relative accuracy, and estimates the
-// error. If T1 is +Inf the answer is the blow-up time, Solution.Blowup.T, and the
-// accuracy is relative to t* − T0. Otherwise it is the last frame, and the
-// accuracy is relative to that frame's Max.
+// SolveToAccuracy solves a problem to a relative accuracy, and estimates the error.
 //
-// It chooses N, RelTol and AbsTol, which must be zero in s, and any of the other
-// settings that are zero. It refines mesh and tolerance together, and compares at
-// least three runs. The estimate is about the error of the last run but one, so
-// it usually exceeds the true error several times over. It is not a proof.
+// If T1 is +Inf the answer is the time of the singularity, Solution.Blowup.T, and
+// the accuracy is relative to t* − T0. Otherwise it is the last frame. That frame,
+// and the snapshots at Settings.Times, hold each component to the accuracy times its
+// own variation. At the end, no error exceeds the accuracy times the frame's Max.
+//
+// It uses the [Elements], and solves again with a tighter tolerance and another
+// degree until two runs agree. If s names a part of the paper's method, it uses that
+// method on ever finer meshes instead. N and the tolerances must be left to it. The
+// estimate is about the error of the last run but one, so it usually exceeds the
+// true error several times over. It is not a proof.
 //
 // If the accuracy is out of reach, it returns its best solution and estimate with
 // an error that wraps [ErrAccuracy].
-func SolveToAccuracy(ctx context.Context, p Problem, accuracy float64, s *Settings) (*Solution, Estimate, error) {
-	l, err := newLadder(p, accuracy, s)
+func SolveToAccuracy(ctx context.Context, p Problem, accuracy float64, s *Settings) (sol *Solution, estimate Estimate, err error) {
+	defer refusePanic(&err)
+	began := time.Now()
+	if err := checkAccuracy(accuracy, s); err != nil {
+		return nil, Estimate{}, err
+	}
+	j, err := newJob(p, s)
 	if err != nil {
 		return nil, Estimate{}, err
 	}
-	began := time.Now()
-	err = l.climb(ctx)
-	l.estimate.Work, l.estimate.Work.Elapsed = l.work, time.Since(began)
-	return l.best, l.estimate, err
+	if s := j.settings; s.Stop.set && !j.model.Endless() || slices.ContainsFunc(s.Events, func(e Event) bool { return e.Terminal }) {
+		return nil, Estimate{}, refuse("Settings.Stop", "or a terminal event would end the run before the answer")
+	}
+	if sol, err = j.solveToAccuracy(ctx, p, accuracy); sol == nil {
+		return nil, Estimate{}, err
+	}
+	j.finish(sol, err, began)
+	return sol, sol.Estimate, err
 }
 
-const (
-	refinement = 1.5 // of N from one run to the next
-	// bestGain is the most by which a refinement is believed to cut the error.
-	bestGain       = 10
-	maxLadderCells = 10_000
-	// workBudget, in steps times nodes, keeps a hopeless search to some seconds.
-	workBudget = 4e7
-)
-
-// A ladder is a sequence of ever finer runs.
-type ladder struct {
-	problem  Problem
-	model    *model.Model
-	accuracy float64
-	settings Settings
-	// choseOrder says that the order is the ladder's own, and may be lowered.
-	choseOrder bool
-
-	previous   *Solution
-	difference float64 // between previous and the run before it
-	best       *Solution
-	estimate   Estimate
-	work       Stats
-	spent      float64
-}
-
-func newLadder(p Problem, accuracy float64, s *Settings) (l *ladder, err error) {
-	defer refusePanic(&err)
-	var from *Frame
-	if s != nil {
-		from = s.From
-	}
-	m, err := modelOf(p, from)
-	if err != nil {
-		return nil, err
-	}
-	l = &ladder{problem: p, model: m, accuracy: accuracy, difference: math.Inf(1), estimate: Estimate{Error: math.Inf(1)}}
-	if s != nil {
-		l.settings = *s
-	}
-	s = &l.settings
+func checkAccuracy(accuracy float64, s *Settings) error {
 	switch {
 	case !(accuracy > 0 && accuracy < 1):
-		return nil, refuse("the accuracy", "must be above 0 and below 1, not %g", accuracy)
+		return refuse("the accuracy", "must be above 0 and below 1, not %g", accuracy)
+	case s == nil:
 	case s.N != 0 || s.RelTol != 0 || s.AbsTol != 0 || s.PlainArithmetic:
-		return nil, refuse("Settings.N", "RelTol, AbsTol and PlainArithmetic must be left to SolveToAccuracy")
-	case s.Stop.set && !m.Endless() || slices.ContainsFunc(s.Events, func(e Event) bool { return e.Terminal }):
-		return nil, refuse("Settings.Stop", "or a terminal event would end the run before the answer")
+		return refuse("Settings.N", "RelTol, AbsTol and PlainArithmetic must be left to SolveToAccuracy")
+	case s.Elements != nil && s.Elements.Tolerance != 0:
+		return refuse("Settings.Elements", "must leave their Tolerance to SolveToAccuracy")
 	}
-	s.Progress = nil
-	if s.Order == 0 && len(m.Interfaces) == 0 && len(m.FindInterfaces()) == 0 {
-		s.Order, l.choseOrder = 6, true
+	return nil
+}
+
+func (j *job) solveToAccuracy(ctx context.Context, p Problem, accuracy float64) (*Solution, error) {
+	if j.given.namesPaper() || j.model.Given || j.continuesSingularity() {
+		return j.refineToAccuracy(ctx, p, accuracy)
 	}
-	// The first run is meant to miss the accuracy by a factor of ten.
-	aim := min(max(accuracy, 1e-11), 1e-3)
-	s.N, s.RelTol = 2*int(max(8*math.Pow(aim, -1.0/12), 24)), aim/5
-	if m.Endless() {
-		if s.Tau == nil {
-			s.Tau = AutoTau{Fraction: 0.01} // A peak that stays in place can be followed lazily.
+	task := j.elementsJob(ampleWork)
+	task.AgainstMax = true
+	outcome := ladder.Climb(ctx, task, accuracy)
+	sol, err := j.fromOutcome(outcome, 0)
+	settled := outcome.Met || outcome.Error.Relative < tolerable || ctx.Err() != nil
+	switch {
+	case sol == nil || sol.Status == Cancelled:
+	case err == nil && j.model.Endless() && sol.Status != Vanished && sol.Blowup == nil:
+		sol.Estimate.Error, err = math.Inf(1), &Error{T: sol.Last().T, Err: fmt.Errorf("%w: %w", ErrAccuracy, errNoBlowup)}
+	case !outcome.Met:
+		err = shortfall(sol, outcome.Error.Relative, err)
+	case errors.Is(err, ErrBlowup):
+		sol.Estimate.Error = math.Inf(1) // There is no answer at T1.
+	}
+	if settled && (outcome.Met || accuracy < finestRefined) || j.given.Elements != nil || j.unfitForDifferences() != nil {
+		return sol, err
+	}
+	// The differences have other weaknesses than the elements, so they may yet succeed.
+	other, otherErr := j.refineToAccuracy(ctx, p, accuracy)
+	if other != nil && sol != nil {
+		other.Estimate.Work.add(sol.Estimate.Work)
+		sol.Estimate.Work = other.Estimate.Work
+	}
+	if sol == nil || otherErr == nil || len(sol.Frames) == 0 || other != nil && other.Estimate.Error < sol.Estimate.Error {
+		return other, otherErr
+	}
+	return sol, err
+}
+
+// finestRefined is about the best accuracy that the paper's method can reach.
+const finestRefined = 1e-11
+
+// shortfall explains why an accuracy was missed. Failure is that of the best run, if any.
+func shortfall(sol *Solution, relative float64, failure error) error {
+	cause := fmt.Errorf("the best estimate of the relative error is %.2g", relative)
+	var e *Error
+	switch {
+	case errors.As(failure, &e) && errors.Is(failure, ErrBlowup):
+		// A singularity that the runs do not agree on may be their own doing.
+		if sol.Estimate.Error = math.Inf(1); relative < tolerable {
+			return failure
 		}
-		s.depth = min(max(accuracy, 1e-13), run.SmallTimeLeft)
-		if s.Monitor != nil && s.Monitor.derivatives() == 0 {
-			s.Background = cmp.Or(s.Background, 1)
-		}
+		cause = fmt.Errorf("a run found that %v, but no second run confirmed it", e.Err)
+	case errors.As(failure, &e):
+		cause = e.Err
+	case math.IsInf(relative, 1):
+		cause = errors.New("no two runs came to the same end")
 	}
-	if m.Dispersive() && s.Monitor == nil && s.Equation == 0 {
-		s.Equation = FixedMesh // High orders need a smoother mesh here than the default's.
-	}
-	return l, nil
-}
-
-// climb refines until the estimate meets the accuracy, or hope is gone.
-func (l *ladder) climb(ctx context.Context) error {
-	const patience = 3 // runs in a row that bring no better estimate
-	s, limit := &l.settings, cmp.Or(l.settings.MaxSteps, math.MaxInt)
-	var cause error
-	for run, idle := 0, 0; s.N <= maxLadderCells && l.spent < workBudget && idle < patience; run++ {
-		s.MaxSteps = min(limit, 1+int((workBudget-l.spent)/float64(s.N)), 50_000)
-		sol, err := Solve(ctx, l.problem, s)
-		if sol == nil {
-			return err
-		}
-		before := l.estimate.Error
-		cause = l.takeIn(sol, err)
-		switch {
-		case sol.Status == Cancelled || errors.Is(err, ErrBlowup):
-			return err
-		case l.estimate.Error <= l.accuracy*l.size(l.best):
-			return nil
-		case cause != nil && math.IsInf(before, 1) && l.choseOrder && !l.model.Endless():
-			// Rough data upset wide differences, and gain nothing from them.
-			s.Order, l.choseOrder = 2, false
-			l.previous, l.difference = nil, math.Inf(1)
-		case l.estimate.Error < before || cause == nil && math.IsInf(before, 1):
-			idle = 0
-		default:
-			idle++
-		}
-		if cause == nil {
-			l.fixTau(sol.History)
-		}
-		l.refine(sol, run)
-	}
-	if cause == nil || l.previous != nil && errors.Is(cause, integrator.ErrMaxSteps) {
-		cause = fmt.Errorf("the best estimate of the relative error is %.2g", l.estimate.Error/l.size(l.best))
-	}
-	return &Error{T: l.best.Last().T, Err: fmt.Errorf("%w: %w", ErrAccuracy, cause)}
-}
-
-// takeIn compares a run with those before it, and says why if it is of no use.
-func (l *ladder) takeIn(sol *Solution, err error) error {
-	l.work.Steps += sol.Stats.Steps
-	l.work.Rejected += sol.Stats.Rejected
-	l.work.Residuals += sol.Stats.Residuals
-	l.work.Jacobians += sol.Stats.Jacobians
-	l.spent += float64(sol.Stats.Steps) * float64(l.settings.N)
-	if err == nil && l.model.Endless() && sol.Blowup == nil {
-		err = errors.New("the solution does not blow up")
-	}
-	estimate, usable := math.Inf(1), err == nil
-	if usable {
-		difference := l.distance(l.previous, sol)
-		estimate = l.margin()*remainingError(l.difference, difference) + l.unseenError(sol)
-		// Steps err by up to a hundred times their tolerance, whatever the runs agree on.
-		estimate = max(estimate, 200*l.settings.RelTol*l.size(sol))
-		if l.previous != nil {
-			// A finer run can show that the best estimate so far was a lucky one.
-			l.estimate.Error = max(l.estimate.Error, 2*l.distance(l.best, sol))
-		}
-		l.previous, l.difference = sol, difference
-	}
-	if estimate <= l.estimate.Error && (usable || l.previous == nil) {
-		l.best = sol
-		l.estimate = Estimate{Error: estimate, N: l.settings.N, Order: cmp.Or(l.settings.Order, 2), RelTol: l.settings.RelTol}
-	}
-	return err
-}
-
-// margin allows for an error in u that rests for a refinement or two, as the
-// nodes near its largest value shift.
-func (l *ladder) margin() float64 {
-	if l.model.Endless() {
-		return 1
-	}
-	return 3
-}
-
-// remainingError bounds the error of the last of three runs, from the
-// differences between the first two and the last two.
-func remainingError(earlier, later float64) float64 {
-	if math.IsInf(earlier, 1) {
-		return earlier
-	}
-	// A difference that fell more than it can have is luck, and is not believed.
-	difference := max(later, earlier/bestGain)
-	// Differences that fall slowly, by a factor g, have 1/(g − 1) still to come.
-	const slowest = 1.15
-	gain := slowest
-	if earlier > slowest*difference {
-		gain = earlier / difference
-	}
-	return difference * max(1, 1.5/(gain-1))
-}
-
-// distance returns the difference between the answers of two runs.
-func (l *ladder) distance(coarse, fine *Solution) float64 {
-	if coarse == nil {
-		return math.Inf(1)
-	}
-	if l.model.Endless() {
-		return math.Abs(coarse.Blowup.T - fine.Blowup.T)
-	}
-	c, f, largest := coarse.Last(), fine.Last(), 0.0
-	for k, values := range f.U {
-		for i, u := range values {
-			v, _ := c.interpolate(k, f.Offset[i]+(f.Origin-c.Origin))
-			largest = max(largest, math.Abs(u-v))
-		}
-	}
-	return largest
-}
-
-// unseenError covers what all the runs share: round-off, and the extrapolation
-// over the time left.
-func (l *ladder) unseenError(sol *Solution) float64 {
-	const roundOff, extrapolation = 2e-13, 0.03
-	if !l.model.Endless() {
-		return roundOff * l.size(sol)
-	}
-	return roundOff*l.size(sol) + num.Epsilon*math.Abs(sol.Blowup.T) + extrapolation*sol.Last().TimeLeft
-}
-
-// size is what the accuracy is relative to.
-func (l *ladder) size(sol *Solution) float64 {
-	if l.model.Endless() {
-		return sol.Last().T - l.model.T0
-	}
-	return sol.Last().Max
-}
-
-// refine sets up the run after sol.
-func (l *ladder) refine(sol *Solution, run int) {
-	s := &l.settings
-	s.N = 2 * int(refinement*float64(s.N)/2)
-	// Once the steps' error is well below the aim, it need only keep falling.
-	gain := 3.0
-	if run < 2 || l.model.Endless() && s.RelTol > 1e-12 {
-		gain = bestGain
-	}
-	s.RelTol = max(s.RelTol/gain, minRelTol)
-	if size := sol.Last().Max; sol.Status == Finished && size < sol.Frames[0].Max/10 {
-		s.AbsTol = s.RelTol / 10 * max(size, num.Epsilon*sol.Frames[0].Max)
-	}
-}
-
-// fixTau replaces the automatic τ, which is not smooth enough for tight tolerances
-// and would give each run a different mesh, by one from its low end.
-func (l *ladder) fixTau(history []Step) {
-	s := &l.settings
-	if _, auto := s.Tau.(AutoTau); !auto && s.Tau != nil || s.Equation == FixedMesh || s.Equation == MMPDE4 {
-		return
-	}
-	var taus []float64
-	for _, step := range history {
-		// Rough data take most of their steps in the first instant, with a tiny τ.
-		if l.model.Endless() || step.T > num.Between(l.model.T0, l.model.T1, 1, 1000) {
-			taus = append(taus, step.Tau)
-		}
-	}
-	if slices.Sort(taus); len(taus) > 0 {
-		s.Tau = ConstantTau(taus[len(taus)/4])
-	}
+	return &Error{T: sol.Last().T, Err: fmt.Errorf("%w: %w", ErrAccuracy, cause)}
 }

@@ -146,6 +146,9 @@ func continueFrom(m *model.Model, f Frame) error {
 	if m.Given {
 		return nil
 	}
+	if f.edited() {
+		f.field = nil
+	}
 	m.Initial = func(u []float64, x float64) {
 		for k := range f.U {
 			u[k], _ = f.interpolate(k, f.offsetOf(x))

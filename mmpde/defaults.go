@@ -15,7 +15,7 @@ func (j *job) fillDefaults() {
 	s.Order = cmp.Or(s.Order, 2)
 	s.Smoothing = cmp.Or(s.Smoothing, &Smoothing{IP: 4})
 	s.RelTol = cmp.Or(s.RelTol, 1e-6)
-	s.MaxSteps = cmp.Or(s.MaxSteps, 200_000)
+	s.MaxSteps = cmp.Or(s.MaxSteps, defaultMaxSteps)
 	s.MaxFrames = cmp.Or(s.MaxFrames, min(max(frameBudget/s.frameSize(j.model), 2), 256))
 	if s.Tau == nil {
 		s.Tau = AutoTau{}
@@ -34,7 +34,7 @@ func (j *job) chooseMonitor() {
 	if s.Monitor != nil {
 		return
 	}
-	if m.Endless() || s.Stop.set {
+	if (m.Endless() || s.Stop.set) && len(m.Variables) == 0 {
 		if sign := m.Explosion(); sign != 0 {
 			s.Monitor = &reaction{m.Source.Batch(len(m.Names)), sign}
 			j.chose("Monitor", s.Monitor, "the source grows faster than u, which may blow up")

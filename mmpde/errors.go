@@ -42,6 +42,8 @@ var (
 	ErrStalled = run.ErrStalled
 	// ErrAccuracy means that SolveToAccuracy fell short.
 	ErrAccuracy = errors.New("the accuracy was not reached")
+
+	errNoBlowup = errors.New("the solution does not blow up")
 )
 
 // public turns an internal package's refusal into an InputError.

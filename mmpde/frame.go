@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 )
 
 // A Frame is the mesh and the solution at one time.
@@ -41,6 +42,8 @@ type Frame struct {
 	Period float64
 
 	job *job // nil in a frame made by hand
+	// Of the elements:
+	field *piecewise.Field
 	// Of the paper's method:
 	order  int
 	speed  float64 // max |ẋ|
@@ -78,10 +81,16 @@ func (f Frame) Flux(k int, x float64) (flux float64, err error) {
 	m := f.job.model
 	u, ux := f.newState()
 	f.state(u, ux, f.offsetOf(x))
-	if m.Flux == nil {
-		return ux[k], nil
+	if flux = ux[k]; m.Flux != nil {
+		flux = m.Flux.At(len(f.U), m.Wrap(x), f.T, u, ux)[k]
 	}
-	return m.Flux.At(len(f.U), m.Wrap(x), f.T, u, ux)[k], nil
+	if m.Mixed != nil && f.field != nil {
+		element, xi := f.field.Locate(f.offsetOf(x))
+		for l, weight := range m.Mixed.At(len(f.U), m.Wrap(x), f.T, u, ux)[k] {
+			flux += weight * f.field.SlopeRate(l, element, xi)
+		}
+	}
+	return flux, nil
 }
 
 // Integral returns the integral of g by dx over the interval, as accurately as the
@@ -97,8 +106,16 @@ func (f Frame) Integral(g func(x float64, u, ux []float64) float64) (float64, er
 	u, ux := f.newState()
 	nodes, weights := gaussPoints()
 	sum := 0.0
-	for i, left := range f.Offset[:len(f.Offset)-1] {
-		width := f.Offset[i+1] - left
+	breaks := f.Offset
+	if f.field != nil { // u is smooth only within an element.
+		breaks = slices.Clone(breaks)
+		for _, node := range f.field.Nodes {
+			breaks = append(breaks, node.Offset)
+		}
+		slices.Sort(breaks)
+	}
+	for i, left := range breaks[:len(breaks)-1] {
+		width := breaks[i+1] - left
 		for q := 0; q < len(nodes) && width > 0; q++ {
 			offset := left + nodes[q]*width
 			f.state(u, ux, offset)
@@ -137,8 +154,10 @@ func (f Frame) checkPoint(k int, x float64) error {
 }
 
 // offsetOf returns the offset of x, or on a ring that of its image among the nodes.
-func (f Frame) offsetOf(x float64) float64 {
-	offset := x - f.Origin
+func (f Frame) offsetOf(x float64) float64 { return f.onRing(x - f.Origin) }
+
+// onRing returns the image among the nodes of any offset on a ring.
+func (f Frame) onRing(offset float64) float64 {
 	if f.Period > 0 {
 		offset -= f.Period * math.Floor((offset-f.Offset[0])/f.Period)
 	}
@@ -164,8 +183,11 @@ func cellOf(x []float64, point float64) int {
 	return cell
 }
 
-// interpolate is Eval at an offset, by Neville's scheme.
+// interpolate is Eval at an offset: from the elements, or by Neville's scheme.
 func (f Frame) interpolate(k int, offset float64) (u, ux float64) {
+	if f.field != nil && k < f.field.Components {
+		return f.field.Eval(k, offset)
+	}
 	first, end := f.neighbours(cellOf(f.Offset, offset))
 	x := f.Offset[first:end]
 	var values, slopes [8]float64

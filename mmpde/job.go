@@ -14,6 +14,8 @@ import (
 // A job is a checked problem with its settings, whichever method is to take it.
 type job struct {
 	model *model.Model
+	// given are the settings as the user gave them.
+	given Settings
 	// settings have their defaults, and choices say why.
 	settings *Settings
 	choices  []Choice
@@ -35,7 +37,10 @@ func newJob(p Problem, given *Settings) (*job, error) {
 	if err != nil {
 		return nil, err
 	}
-	j := &job{model: m, settings: &settings}
+	j := &job{model: m, given: settings, settings: &settings}
+	if err := settings.checkElements(m); err != nil {
+		return nil, err
+	}
 	j.fillDefaults()
 	if err := settings.check(m); err != nil {
 		return nil, err
@@ -51,23 +56,41 @@ func newJob(p Problem, given *Settings) (*job, error) {
 	return j, nil
 }
 
-// plan returns what the settings ask of a run. The method adds its Capture.
-func (j *job) plan() run.Plan[Frame] {
+// with returns a copy of the job with changed settings.
+func (j *job) with(change func(*Settings)) *job {
+	other, settings := *j, *j.settings
+	change(&settings)
+	other.settings, other.choices = &settings, slices.Clone(j.choices)
+	return &other
+}
+
+// planOf returns what a job's settings ask of a run that records states of type F,
+// which frame shows to an event. The method adds its Capture.
+func planOf[F any](j *job, frame func(F) Frame) run.Plan[F] {
 	m, s := j.model, j.settings
-	plan := run.Plan[Frame]{
+	plan := run.Plan[F]{
 		T0: m.T0, T1: m.T1, MaxFrames: s.MaxFrames, MaxCrossings: frameBudget / s.frameSize(m),
 		Times: s.Times, Levels: s.Levels, Stop: s.Stop.level, Depth: s.depth, ToRoundOff: s.PlainArithmetic,
 		Progress: s.Progress, SlowGrowth: s.Monitor == Exponential(), Busy: j.features.Last(m.T0) - m.T0,
 	}
 	for _, event := range s.Events {
-		plan.Events = append(plan.Events, run.Event[Frame](event))
+		value := func(state F) float64 { return event.Func(frame(state)) }
+		plan.Events = append(plan.Events, run.Event[F]{Func: value, Direction: event.Direction, Terminal: event.Terminal})
 	}
 	return plan
 }
 
 // emptySolution returns a solution that holds no run.
 func (j *job) emptySolution(status Status) *Solution {
-	return &Solution{Status: status, Names: j.model.Names, Variables: variableNames(j.model), Choices: j.choices, job: j}
+	s := j.settings
+	sol := &Solution{
+		Status: status, Method: ByDifferences, Names: j.model.Names, Variables: variableNames(j.model), Choices: j.choices, job: j,
+		Estimate: Estimate{Error: math.Inf(1), N: s.N, Order: s.Order, RelTol: s.RelTol},
+	}
+	if s.Elements != nil {
+		sol.Method, sol.Estimate.Degree = ByElements, s.Elements.Degree
+	}
+	return sol
 }
 
 // solution assembles the record of a run, and says if it went wrong. The method
@@ -89,9 +112,6 @@ func (j *job) solution(result run.Result[Frame]) (*Solution, error) {
 	}
 	if err := j.judge(sol, result.Trouble, public(result.Err)); err != nil {
 		return sol, &Error{T: sol.Last().T, Err: err}
-	}
-	if j.settings.Progress != nil {
-		j.settings.Progress(1)
 	}
 	return sol, nil
 }

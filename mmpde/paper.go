@@ -50,7 +50,7 @@ func (j *job) solveByDifferences(ctx context.Context) (*Solution, error) {
 		return nil, atStart(j.model.T0, err)
 	}
 	warnings := p.setup.Mismatches(solver)
-	plan := j.plan()
+	plan := planOf(j, func(f Frame) Frame { return f })
 	plan.Capture, plan.InitialMax = p.capture(solver), p.setup.InitialMax()
 	sol, err := j.solution(run.Drive(ctx, solver, plan))
 	if len(sol.Warnings) == 0 {
@@ -62,6 +62,7 @@ func (j *job) solveByDifferences(ctx context.Context) (*Solution, error) {
 		Steps: stats.Steps, Rejected: stats.ErrorTestFailures + stats.NewtonFailures,
 		Residuals: stats.Residuals, Jacobians: stats.Jacobians, Elapsed: time.Since(began),
 	}
+	sol.Estimate.Work = sol.Stats
 	return sol, err
 }
 

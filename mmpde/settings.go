@@ -8,10 +8,14 @@ import (
 	"github.com/movingmesh/movingmesh/integrator"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 )
 
-// Settings choose the method. A nil *Settings and every zero field mean the
-// defaults, which give a moving mesh that needs no tuning.
+// Settings choose the method, and what to record. A nil *Settings and every zero
+// field mean the defaults.
+//
+// The fields from N to PlainArithmetic are the parts of the paper's method. Naming
+// any of them asks for exactly that method, good or bad, with no check of its error.
 type Settings struct {
 	// N is the number of cells, from 2 to 1,000,000. The default is 200.
 	N int
@@ -61,6 +65,10 @@ type Settings struct {
 	// blow-up then ends on round-off.
 	PlainArithmetic bool
 
+	// Elements, if set, asks for the moving elements. Of the paper's method only N
+	// may then be named, as the number of cells in a frame.
+	Elements *Elements
+
 	// Stop ends the run before T1. Without one, a blow-up is followed until
 	// the time left is 1e-12 of the time elapsed, or 1e-6 if the mesh is about
 	// to lose the peak.
@@ -97,6 +105,42 @@ type Settings struct {
 	depth float64
 }
 
+// Elements are polynomials of high degree that move with the solution, and split or
+// join to hold a measured error.
+type Elements struct {
+	// Degree is from 4 to 16. Zero means one that suits the tolerance.
+	Degree int
+	// Tolerance, from 1e-14 to 0.1, bounds the error of each element and of each
+	// step, as a share of how much a component varies. It defaults to 1e-6. Such
+	// errors may add up or grow: [SolveToAccuracy] measures that.
+	Tolerance float64
+	// Still keeps the elements from moving. They still split and join.
+	Still bool
+}
+
+// namesPaper reports whether any part of the paper's method is set, N apart.
+func (s *Settings) namesPaper() bool {
+	return s.Equation != 0 || s.Monitor != nil || s.Watch != nil || s.Background != 0 || s.Smoothing != nil ||
+		s.Tau != nil || s.TauRateFactor || s.UniformStart || s.Order != 0 || s.Upwind ||
+		s.RelTol != 0 || s.AbsTol != 0 || s.MaxTimeOrder != 0 || s.PlainArithmetic
+}
+
+// checkElements is for the settings as they were given.
+func (s *Settings) checkElements(m *model.Model) error {
+	switch e := s.Elements; {
+	case e == nil:
+	case s.namesPaper():
+		return refuse("Settings.Elements", "cannot be combined with a part of the paper's method other than N")
+	case m.Given:
+		return refuse("Settings.Elements", "have nothing to solve in a Given, where only the mesh moves")
+	case e.Degree != 0 && (e.Degree < piecewise.MinDegree || e.Degree > piecewise.MaxDegree):
+		return refuse("Settings.Elements", "must have a Degree from %d to %d, not %d", piecewise.MinDegree, piecewise.MaxDegree, e.Degree)
+	case e.Tolerance != 0 && !(e.Tolerance >= minRelTol && e.Tolerance <= maxRelTol):
+		return refuse("Settings.Elements", "must have a Tolerance from %g to %g, not %g", minRelTol, maxRelTol, e.Tolerance)
+	}
+	return nil
+}
+
 // A Stop is a condition that ends a run. The zero Stop never does.
 type Stop struct {
 	level float64
@@ -122,6 +166,8 @@ type Event struct {
 }
 
 const (
+	defaultMaxSteps = 200_000
+
 	maxCells  = 1_000_000
 	maxLevel  = 1e300
 	minRelTol = 1e-14
@@ -145,6 +191,10 @@ func (s *Settings) clone() (c Settings) {
 	if s.Smoothing != nil {
 		smoothing := *s.Smoothing
 		c.Smoothing = &smoothing
+	}
+	if s.Elements != nil {
+		elements := *s.Elements
+		c.Elements = &elements
 	}
 	if s.From != nil {
 		from := *s.From

@@ -12,6 +12,11 @@ import (
 type Solution struct {
 	// Status is the reason the run ended.
 	Status Status
+	// Method is the one that gave this solution.
+	Method Method
+	// Estimate is its error. That is +Inf if the settings named the method, as
+	// nothing was then checked.
+	Estimate Estimate
 	// Warnings are reasons to doubt the result. A clean run has none.
 	Warnings []Warning
 	// Names are the names of the components.
@@ -35,6 +40,9 @@ type Solution struct {
 	// Blowup is nil unless the run ended on its way to a singularity. It
 	// may be nil with the status PeakLost, if the growth gave no estimate.
 	Blowup *Blowup
+	// Singularity says more of the same, once it has been followed far enough to
+	// tell its kind. It is nil if the settings named the paper's method.
+	Singularity *Singularity
 	// Stats counts the work done.
 	Stats Stats
 	// Choices are the defaults that were decided by looking at the problem.
@@ -59,7 +67,14 @@ func (s *Solution) Settings() Settings {
 	if s == nil || s.job == nil {
 		return Settings{}
 	}
-	return s.job.settings.clone()
+	c := s.job.settings.clone()
+	if s.Method == ByElements {
+		elements, n := c.Elements, c.N
+		c = s.job.given.clone()
+		c.Elements, c.N = elements, n
+	}
+	c.Progress = s.job.given.Progress
+	return c
 }
 
 // At returns the state at any time that the run covered. Between frames it
@@ -84,6 +99,17 @@ func (s *Solution) At(ctx context.Context, t float64) (Frame, error) {
 	return f, err
 }
 
+// A Method is a way to discretise a problem. Its text is what the command prints.
+type Method string
+
+// The methods.
+const (
+	// ByDifferences is the paper's: finite differences on N moving nodes.
+	ByDifferences Method = "differences"
+	// ByElements is that of [Elements].
+	ByElements Method = "elements"
+)
+
 // A Choice is a default that was decided by looking at the problem.
 type Choice struct {
 	Setting string // such as "Monitor"
@@ -99,7 +125,7 @@ type Step struct {
 	T        float64 // the time at its end
 	TimeLeft float64 // t* − T, or +Inf if the solution does not blow up
 	Size     float64 // Δt
-	Order    int     // of the BDF formula
+	Order    int     // of the formula in t
 	Tau      float64 // the relaxation time
 	Max      float64 // max |u| over the nodes and components
 }
@@ -130,6 +156,11 @@ type Stats struct {
 	Elapsed   time.Duration // the time integration, without the initial mesh
 }
 
+func (s *Stats) add(other Stats) {
+	s.Steps, s.Rejected, s.Elapsed = s.Steps+other.Steps, s.Rejected+other.Rejected, s.Elapsed+other.Elapsed
+	s.Residuals, s.Jacobians = s.Residuals+other.Residuals, s.Jacobians+other.Jacobians
+}
+
 // A Status is the reason a run ended. Its text is what the command prints.
 type Status string
 
@@ -140,9 +171,11 @@ const (
 	Finished Status = "finished"
 	// Stopped means that the run reached Settings.Stop or a terminal event.
 	Stopped Status = "stopped"
-	// BlewUp means that a run with no Stop followed a blow-up until the time
-	// left was negligible.
+	// BlewUp means that a run followed a singularity until the time left was
+	// negligible. It need not be u that grows: see Solution.Singularity.
 	BlewUp Status = "blew-up"
+	// Vanished means that the interval, or a phase within it, shrank to nothing.
+	Vanished Status = "vanished"
 	// NoBlowup means that a run with no final time came to a steady state.
 	NoBlowup Status = "no-blow-up"
 	// RoundOff means that, under Settings.PlainArithmetic, a solution blew up

@@ -216,3 +216,32 @@ func (in *MonitorInput) Span(k int) float64 {
 	low, top := in.Bounds(k)
 	return math.Hypot(top-low, max(in.Noise[k], 1e-3*max(top, -low)))
 }
+
+// Meter returns a function that sets the Monitor of frames from another method, all
+// of the same number of cells. Sizes holds a large value of each component.
+func Meter(m *model.Model, c *Config, sizes []float64) func(*Frame) {
+	g, sc := newGrid(m, c.N, 0), scales{size: sizes}
+	for _, size := range sizes {
+		sc.noise = append(sc.noise, 1e-3*size)
+	}
+	in := newMonitorInput(g, c, sc)
+	return func(f *Frame) {
+		g.t, g.origin, g.x0, g.x1, in.T = f.T, f.Origin, f.X[0], f.X[c.N], f.T
+		copy(g.offset, f.Offset)
+		for k, u := range f.U {
+			for i, v := range u {
+				g.u[i*g.components+k] = v
+			}
+		}
+		if g.measure() != nil {
+			return
+		}
+		for i := 0; m.Periodic && i <= c.N; i++ {
+			g.x[i] = m.Wrap(g.x[i])
+		}
+		if in.Ring = m.Periodic; c.Monitor.Derivatives > 0 {
+			in.differentiate(c.Monitor.Derivatives)
+		}
+		c.Monitor.Fill(f.Monitor, in)
+	}
+}

@@ -26,6 +26,12 @@ func newClock(m *model.Model, features model.Features, times []float64) *clock {
 	outside := func(t float64) bool { return !(t > m.T0 && t < m.T1) }
 	c.judged = append(slices.DeleteFunc(slices.Clone(times), outside), m.T1)
 	c.jumps = slices.DeleteFunc(slices.Clone(features.Jumps), func(t float64) bool { return !(t >= m.T0 && t <= m.T1) })
+	for i, t := range c.jumps {
+		// A step of a few doubles would serve nothing, so the jump comes that much early or late.
+		if j, _ := slices.BinarySearch(c.judged, t-hair(t)); c.judged[j] <= t+hair(t) {
+			c.jumps[i] = c.judged[j]
+		}
+	}
 	c.passJump()
 	return c
 }
@@ -39,14 +45,17 @@ func (c *clock) within(dt float64) float64 { return min(max(c.now.Plus(dt), c.ea
 
 // passJump reports whether a jump has been reached, and moves on to its far side.
 func (c *clock) passJump() (jumped bool) {
-	for len(c.jumps) > 0 && c.now.Until(c.jumps[0]) <= 0 {
-		c.earliest, c.jumps, jumped = math.Nextafter(c.jumps[0], math.Inf(1)), c.jumps[1:], true
+	for len(c.jumps) > 0 && c.now.Until(c.jumps[0]) <= hair(c.jumps[0]) {
+		c.earliest, c.jumps, jumped = c.jumps[0]+2*hair(c.jumps[0]), c.jumps[1:], true
 	}
 	if c.latest = c.t1; len(c.jumps) > 0 {
-		c.latest = math.Nextafter(c.jumps[0], math.Inf(-1))
+		c.latest = c.jumps[0] - 2*hair(c.jumps[0])
 	}
 	return jumped
 }
+
+// hair is the distance within which two times count as one.
+func hair(t float64) float64 { return 2*num.Epsilon*math.Abs(t) + 1e-300 }
 
 // nextStop returns the next time that a step must end on.
 func (c *clock) nextStop() float64 {
@@ -63,7 +72,7 @@ func (c *clock) limit(dt float64) (_ float64, lands bool) {
 		if wait >= dt {
 			break
 		}
-		if c.now.Until(p.T1) > 0 {
+		if c.now.Until(p.T1) >= 0 {
 			dt = min(dt, max(wait, 0)+p.Duration)
 		}
 	}
@@ -82,7 +91,7 @@ func (c *clock) meeting(dst []model.Patch, dt float64) []model.Patch {
 		if c.now.Until(p.T0) > dt {
 			break
 		}
-		if c.now.Until(p.T1) > 0 && num.Finite(p.Width) {
+		if c.now.Until(p.T1) >= 0 && num.Finite(p.Width) {
 			dst = append(dst, p)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 )
 
 // initialData are the model's, with each jump spread over a thin ramp. A ramp keeps
@@ -171,4 +172,29 @@ func (s *Solver) markMisfits(gaps map[[2]float64][]float64) (marked bool) {
 		}
 	}
 	return marked
+}
+
+// adopt takes over the elements of a field as they are.
+func (s *Solver) adopt(f *piecewise.Field) {
+	w, grid := s.form, &s.mesh
+	for _, n := range f.Nodes {
+		grid.nodes = append(grid.nodes, node{x: f.Origin + n.Offset, width: n.Width, birth: n.Birth, pinned: n.Pinned})
+		grid.births = max(grid.births, n.Birth.Number)
+	}
+	grid.findAnchors()
+	y := make([]quad, w.size()+w.extras)
+	for i, c := range slices.Concat(f.Coefficients, f.Values) {
+		y[i][0] = c
+	}
+	for _, a := range grid.anchors {
+		if a.position >= len(f.Values) {
+			y[w.size()+a.position][0] = grid.nodes[a.node].x
+		}
+	}
+	if grid.ring {
+		copy(y[len(y)-w.n:], y)
+	}
+	s.stepper.y = y
+	s.resetScales()
+	s.scales.accept(0)
 }

@@ -21,6 +21,9 @@ type Options struct {
 	// Depth, if below 1, holds a small u to relative accuracy down to that share of
 	// its variation. It is for equations that magnify what happens in a tail.
 	Depth float64
+	// Faint is the share of its greatest variation down to which a solution that
+	// decays is held to relative accuracy. Zero means DefaultFaint.
+	Faint float64
 	// Still keeps the elements from following the solution.
 	Still bool
 	// Singular resolves whatever narrows without end, however little of u it holds.
@@ -31,11 +34,17 @@ type Options struct {
 	Within bool
 	// Knots are places at which the initial data are known to change their formula.
 	Knots []float64
+	// From, if set, replaces the initial data. It is a state at T0 of the same
+	// problem, with the same degree.
+	From *piecewise.Field
 	// MaxStep limits the time step, MaxSteps the steps, and MaxWork Stats.Work. Zero is no limit.
 	MaxStep  float64
 	MaxSteps int
 	MaxWork  float64
 }
+
+// DefaultFaint is as far as a decay is followed unless more is asked.
+const DefaultFaint = 1e-7
 
 // Stats counts the work done.
 type Stats struct {

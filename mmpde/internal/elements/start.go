@@ -21,7 +21,8 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 	n, basis := len(m.Names), piecewise.BasisOf(options.Degree)
 	s.form = newWeakForm(m, basis, &s.mesh, len(extras))
 	s.scales = &tolerance{
-		form: s.form, relative: options.Tolerance, depth: cmp.Or(options.Depth, 1), focus: 1, sticks: make([]yardstick, n+len(extras)),
+		form: s.form, relative: options.Tolerance, depth: cmp.Or(options.Depth, 1), faint: cmp.Or(options.Faint, DefaultFaint), focus: 1,
+		sticks: make([]yardstick, n+len(extras)),
 	}
 	a := &matrix{n: n, m: (basis.Degree + 1) * n, extras: len(extras), units: make([]float64, n+len(extras))}
 	linear := newLineariser(s.form, a, s.scales)
@@ -29,7 +30,9 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 	s.adapter = newAdapter(linear)
 	s.steerer = steerer{form: s.form, weights: make([]float64, n)}
 	s.extent = make([]float64, len(places)-1)
-	if err := s.fit(places, extras, features); err != nil {
+	if options.From != nil {
+		s.adopt(options.From)
+	} else if err := s.fit(places, extras, features); err != nil {
 		return nil, err
 	}
 	if err := s.restart(); err != nil {
@@ -78,7 +81,7 @@ func (s *Solver) placeAnchors(interfaces []float64) (places, extras []float64) {
 	if m.HasCentre() {
 		left.plain = nil // Nothing crosses a surface of no area.
 	}
-	if m.Ends != nil && m.Length() == 0 { // Start a moment later, when the ends have parted.
+	if m.Ends != nil && m.Length() == 0 && s.options.From == nil { // Start a moment later, when the ends have parted.
 		s.clock.now.Add(1e-2 * s.options.Tolerance * min(s.horizon, s.clock.now.Until(s.clock.nextStop())))
 	}
 	for i, end := range [...]*placed{&left, &right} {

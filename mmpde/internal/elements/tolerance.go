@@ -36,6 +36,8 @@ type tolerance struct {
 	// depth is the least share of its variation at which a small u is still held
 	// to relative accuracy.
 	depth float64
+	// faint is the share of its greatest variation to which a decay is followed.
+	faint float64
 	// focus falls below 1 as the steps become negligible on the way to a
 	// singularity. Each element is then held to its own variation.
 	focus float64
@@ -51,8 +53,6 @@ type tolerance struct {
 const (
 	// roundOff is the relative error in u that no step is blamed for.
 	roundOff = 100 * num.Epsilon
-	// faint is how far a decay is followed at a depth of 1.
-	faint = 1e-7
 	// crosstalk is the least variation of an unknown, as a share of what the others could drive it to.
 	crosstalk = 0.01
 )
@@ -83,7 +83,7 @@ func (t *tolerance) gauge(y []quad) {
 	}
 	for k := range t.sticks {
 		low, high := t.bounds(k)
-		t.sticks[k].trial = t.sticks[k].variation(low, high, max(faint*t.depth, num.Epsilon))
+		t.sticks[k].trial = t.sticks[k].variation(low, high, t.faint)
 	}
 }
 

@@ -70,7 +70,9 @@ func (s *Solver) fill(f *piecewise.Field, at *stages) {
 	f.Nodes = resize(f.Nodes, len(grid.nodes))
 	finest, last := 0, grid.elements()
 	for i := range f.Nodes {
-		f.Nodes[i] = piecewise.Node{Offset: grid.x[i][0], Speed: grid.speed[i][0], Birth: grid.nodes[i].birth}
+		f.Nodes[i] = piecewise.Node{
+			Offset: grid.x[i][0], Speed: grid.speed[i][0], Width: grid.width[i][0], Pinned: grid.nodes[i].pinned, Birth: grid.nodes[i].birth,
+		}
 		if i < last && grid.width[i][0] < grid.width[finest][0] {
 			finest = i
 		}
@@ -92,7 +94,25 @@ func (s *Solver) fill(f *piecewise.Field, at *stages) {
 	}
 }
 
-// Field returns a copy of the state in view, in the storage of f.
+// State returns the state in view, which the next step overwrites.
+func (s *Solver) State() *piecewise.Field { return s.view.field }
+
+// Evolving lists the components whose rates enter the equations, or all if none does.
+func (s *Solver) Evolving() (components []int) {
+	for _, all := range [...]bool{false, true} {
+		for k := 0; k < s.form.n; k++ {
+			if all || s.evolves(k) {
+				components = append(components, k)
+			}
+		}
+		if len(components) > 0 {
+			break
+		}
+	}
+	return components
+}
+
+// Field copies the state in view to f, whose storage it reuses.
 func (s *Solver) Field(f *piecewise.Field) {
 	from := s.view.field
 	*f = piecewise.Field{

@@ -69,8 +69,6 @@ func (w *weakForm) size() int { return w.mesh.elements()*w.block() + w.n }
 func (w *weakForm) residual(r []quad, at *stages) error {
 	grid, n, block, size := w.mesh, w.n, w.block(), w.size()
 	grid.place(at.after, at.change[size:], at.rate[size:])
-	w.sources = resize(w.sources, grid.elements()*len(w.rates))
-	w.capacities = resize(w.capacities, len(w.sources))
 	clear(w.integrals)
 	clear(r[:n])
 	next := 0 // the next anchor
@@ -99,6 +97,8 @@ func (w *weakForm) residual(r []quad, at *stages) error {
 
 // element sets rows to the integrals over one element.
 func (w *weakForm) element(rows []quad, e int, at *stages) error {
+	w.sources = resize(w.sources, w.mesh.elements()*len(w.rates))
+	w.capacities = resize(w.capacities, len(w.sources))
 	w.sample(e, at)
 	if w.scalar {
 		w.scalarTerms(e, at)

@@ -1,12 +1,10 @@
 package piecewise
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // A Field is a solution at one time, on elements that move.
 type Field struct {
+	T          float64
 	Basis      *Basis
 	Components int
 	// X0 and X1 are the ends of the interval. On a Ring the elements cover one
@@ -30,6 +28,11 @@ type Field struct {
 // A Node is where two elements meet.
 type Node struct {
 	Offset, Speed float64
+	// Width is that of the element to the right. Offsets are too coarse to give it
+	// at a second singular place.
+	Width float64
+	// Pinned says that an end or an interface is here.
+	Pinned bool
 	// Birth tells a node from all others of its run.
 	Birth Birth
 }
@@ -63,13 +66,12 @@ func (f *Field) Locate(offset float64) (element int, xi float64) {
 
 // Offset returns the offset of the place xi in an element.
 func (f *Field) Offset(element int, xi float64) float64 {
-	return f.Nodes[element].Offset + (xi+1)/2*f.Width(element)
+	left, right := f.Nodes[element].Offset, f.Nodes[element+1].Offset
+	return left + (xi+1)/2*(right-left)
 }
 
 // Width returns the length of an element.
-func (f *Field) Width(element int) float64 {
-	return f.Nodes[element+1].Offset - f.Nodes[element].Offset
-}
+func (f *Field) Width(element int) float64 { return f.Nodes[element].Width }
 
 // X returns the point of the interval that lies at an offset.
 func (f *Field) X(offset float64) float64 {
@@ -115,47 +117,4 @@ func (f *Field) sum(coefficients []float64, k, element int, xi float64) (u, ux f
 		before, now = now, next
 	}
 	return u + (c[0]*(1-xi)+c[p*n]*(1+xi))/2, (2*ux + (c[p*n] - c[0])) / f.Width(element)
-}
-
-// Ends returns the ends of the elements within the interval, increasing, as
-// offsets. On a ring, the element that lies across the seam is cut there.
-func (f *Field) Ends() []float64 {
-	ends := make([]float64, 0, len(f.Nodes)+1)
-	for _, node := range f.Nodes {
-		ends = append(ends, node.Offset)
-	}
-	if !f.Ring {
-		return ends
-	}
-	first, last, period := f.X0-f.Origin, f.X1-f.Origin, f.X1-f.X0
-	ends = ends[1:]
-	for i, offset := range ends {
-		ends[i] -= period * math.Floor((offset-first)/period)
-	}
-	// An end that all but lies on the seam would leave a sliver.
-	sliver := 1e-12 * period
-	ends = slices.DeleteFunc(ends, func(offset float64) bool { return offset < first+sliver || offset > last-sliver })
-	ends = append(ends, first, last)
-	slices.Sort(ends)
-	return ends
-}
-
-// Integral returns the integral of g by dx. The slices that g gets hold the
-// components and then the values.
-func (f *Field) Integral(g func(x float64, u, ux []float64) float64) (sum float64) {
-	u := append(make([]float64, f.Components), f.Values...)
-	ux, ends := make([]float64, len(u)), f.Ends()
-	rule := BasisOf(MaxDegree) // g may be a high power of u.
-	for i, left := range ends[:len(ends)-1] {
-		half := (ends[i+1] - left) / 2
-		for q, xi := range rule.Points {
-			offset := left + (xi+1)*half
-			element, place := f.Locate(offset)
-			for k := range f.Components {
-				u[k], ux[k] = f.Within(k, element, place)
-			}
-			sum += half * rule.Weights[q] * g(f.X(offset), u, ux)
-		}
-	}
-	return sum
 }

@@ -33,6 +33,8 @@ type Plan[F any] struct {
 	Busy float64
 	// ToRoundOff follows a blow-up until the method fails, and expects that.
 	ToRoundOff bool
+	// Watch, if set, replaces the watch on max |u|.
+	Watch Watch
 
 	Progress func(fraction float64)
 	// SlowGrowth says that u grows like a logarithm on its way to Stop.
@@ -40,6 +42,16 @@ type Plan[F any] struct {
 }
 
 func (p *Plan[F]) endless() bool { return math.IsInf(p.T1, 1) }
+
+// A Watch looks out for a singularity. Package singularity has two.
+type Watch interface {
+	Pass(dt float64)
+	Observe(singularity.Reading, singularity.Subject) (sampled bool)
+	Inspect(singularity.Subject)
+	Verdict() singularity.Verdict
+	Leeway() float64
+	TimeLeft() float64
+}
 
 // An Event is a moment at which a function of the state changes sign.
 type Event[F any] struct {
@@ -68,7 +80,7 @@ type loop[F any] struct {
 	now      Instant // the end of the last step
 	record   *recorder[F]
 	marks    *marks[F]
-	watch    singularity.Watch
+	watch    Watch
 	steady   steadyWatch
 	stall    stallWatch
 	progress progress
@@ -77,6 +89,9 @@ type loop[F any] struct {
 // Drive steps a method until something ends the run.
 func Drive[F any](ctx context.Context, method Method, plan Plan[F]) Result[F] {
 	l := &loop[F]{plan: &plan, method: method, now: method.Now()}
+	if l.watch = plan.Watch; l.watch == nil {
+		l.watch = &singularity.Watch{}
+	}
 	if plan.InitialMax == 0 {
 		plan.InitialMax = l.now.Max
 	}

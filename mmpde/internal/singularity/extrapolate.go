@@ -17,23 +17,24 @@ func extrapolate(samples []sample) (left, misfit float64) {
 	// Even e^u gains 1e-3 of itself a sample, up to overflow. A rate that soars
 	// while u stands still belongs to a collapsing mesh or to quenching.
 	const leastGain = 5e-4
+	const unbounded = 0.9 // u is bounded if its rate has an exponent below 1
 	n := len(samples)
 	if n < keptSamples || samples[n-1].max < (1+leastGain)*samples[n-2].max {
 		return 0, math.Inf(1)
 	}
-	left = fitTimeLeft(samples[n-3], samples[n-2], samples[n-1])
-	earlier := fitTimeLeft(samples[n-4], samples[n-3], samples[n-2]) - samples[n-1].gap
-	if misfit = math.Abs(earlier-left) / left; !(misfit <= largestMisfit) {
+	left = fitPower(samples[n-3], samples[n-2], samples[n-1], unbounded)
+	earlier := fitPower(samples[n-4], samples[n-3], samples[n-2], unbounded) - samples[n-1].gap
+	// Growth like exp(t²) also fits a power, but its t* recedes as fast as t advances.
+	if misfit = math.Abs(earlier-left) / left; !(misfit <= largestMisfit && misfit*left <= 0.75*samples[n-1].gap) {
 		return 0, math.Inf(1)
 	}
 	return left, misfit
 }
 
-// fitTimeLeft fits rate = C (t* − t)^−γ through three samples, and returns
-// t* − t at the last. It returns 0 if no such law fits, or if γ is too small
-// for u to be unbounded.
-func fitTimeLeft(a, b, c sample) float64 {
-	const longest, leastExponent = 1e3, 0.9 // the former in units of the last gap
+// fitPower fits rate = C (t* − t)^−γ through three samples, and returns t* − t at
+// the last. It returns 0 if no such law fits, or if γ is too small.
+func fitPower(a, b, c sample, leastExponent float64) float64 {
+	const longest = 1e3 // in units of the last gap
 	first, second := math.Log(b.rate/a.rate), math.Log(c.rate/b.rate)
 	// excess compares the γ of the two gaps, for a time left of e^z last gaps.
 	excess := func(z float64) float64 {

@@ -1,0 +1,190 @@
+// Package ladder finds out how wrong a run of the elements is. A tolerance bounds
+// only the errors of single steps, which an equation may damp or magnify. So the
+// ladder solves again, with a tighter tolerance and another degree, until two runs agree.
+package ladder
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+
+	"github.com/movingmesh/movingmesh/integrator"
+	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
+	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+	"github.com/movingmesh/movingmesh/mmpde/internal/run"
+)
+
+// An Outcome is the best run, and what is known of its error.
+type Outcome struct {
+	// Best is never nil, but may have failed, and may have no frames.
+	Best  *Run
+	Error Gap
+	// Met says that the error is within the accuracy.
+	Met bool
+	// Work is that of all the runs.
+	Work elements.Stats
+}
+
+var (
+	// The first run's tolerance is this share of the accuracy, and the next is tighter by a rung.
+	FirstShare, Rung = 0.3, 8.0
+	// An error is at most margin times the difference from the run before, and at
+	// least floor times the tolerance.
+	Margin, Floor = 2.0, 4.0
+)
+
+const (
+	loosest, tightest = 3e-4, 1e-14
+	// patience is the number of runs in a row that may bring no better estimate.
+	patience = 3
+)
+
+type ladder struct {
+	job      Job
+	accuracy float64
+	outcome  Outcome
+	// previous is the last run that ended well, and gap its difference from the one before.
+	previous *Run
+	gap      Gap
+	failures int
+	// progress is the share of the whole that earlier runs have reported.
+	progress float64
+}
+
+// Climb solves to a relative accuracy. Options.MaxWork limits all the runs together.
+func Climb(ctx context.Context, job Job, accuracy float64) Outcome {
+	l := &ladder{job: job, accuracy: accuracy, gap: Unknown, outcome: Outcome{Error: Unknown}}
+	options := job.Options
+	options.Tolerance = max(min(FirstShare*accuracy, loosest), tightest*Rung)
+	for idle := 0; idle <= patience; idle++ {
+		r := l.solve(ctx, options)
+		before := l.outcome.Error.Relative
+		var goOn bool
+		if options, goOn = l.takeIn(r); !goOn || l.outcome.Met {
+			break
+		}
+		if l.outcome.Error.Relative < 0.7*before {
+			idle = 0
+		}
+	}
+	return l.outcome
+}
+
+func (l *ladder) solve(ctx context.Context, options elements.Options) *Run {
+	job, work := l.job, &l.outcome.Work
+	if job.Options = options; l.job.Options.Degree == 0 {
+		// Errors that two degrees share are rare, and those of one degree often rest as its tolerance falls.
+		job.Options.Degree = degreeFor(options.Tolerance)
+		if p := l.previous; p != nil && job.Options.Degree <= p.Options.Degree {
+			job.Options.Degree = p.Options.Degree + 1
+			if job.Options.Degree > degreeFor(options.Tolerance)+1 {
+				job.Options.Degree -= 2
+			}
+		}
+	}
+	job.Options.MaxWork = max(l.job.Options.MaxWork-work.Work, 1)
+	if report := job.Plan.Progress; report != nil {
+		from, share := l.progress, 0.85*(1-l.progress)
+		if l.progress == 0 {
+			share = 0.3
+		}
+		job.Plan.Progress, l.progress = func(done float64) { report(from + share*done) }, from+share
+	}
+	r := job.Solve(ctx)
+	work.Steps, work.Rejected, work.Work = work.Steps+r.Stats.Steps, work.Rejected+r.Stats.Rejected, work.Work+r.Stats.Work
+	work.Residuals, work.Jacobians = work.Residuals+r.Stats.Residuals, work.Jacobians+r.Stats.Jacobians
+	return r
+}
+
+// takeIn weighs a run, and returns the options of the next, if there is to be one.
+func (l *ladder) takeIn(r *Run) (next elements.Options, goOn bool) {
+	if os.Getenv("LADDER") != "" { //DEBUG
+		defer func() { //DEBUG
+			fmt.Fprintf(os.Stderr, "  tol %.1e P %d sing %v still %v depth %g: %s %+v %v gap %.2g est %.2g %v\n", r.Options.Tolerance, r.Options.Degree, r.Options.Singular, r.Options.Still, r.Options.Depth, r.Status, r.Stats, r.Elapsed, l.gap, l.outcome.Error, r.Err) //DEBUG
+		}() //DEBUG
+	} //DEBUG
+	next, o := r.Options, &l.outcome
+	if o.Best == nil || math.IsInf(o.Error.Relative, 1) && (r.Err == nil || o.Best.Err != nil && len(r.Frames) > 0) {
+		o.Best = r
+	}
+	var refusal *fault.Refusal
+	switch {
+	case r.Status == run.Cancelled:
+		o.Best, o.Error = r, Unknown
+		return next, false
+	case errors.Is(r.Err, integrator.ErrMaxSteps) || o.Work.Work >= l.job.Options.MaxWork && r.Err != nil:
+		return next, false
+	case errors.As(r.Err, &refusal) && len(r.Frames) > 0:
+		return next, false
+	case !next.Singular && (r.Status == run.BlewUp || r.Err != nil && len(r.Frames) > 0):
+		next.Singular = true
+		return next, true
+	case r.Err != nil: // It may be this run's own bad luck.
+		l.failures++
+		next.Tolerance, next.Still = max(next.Tolerance/Rung, tightest), l.job.Options.Still || l.failures == 2
+		return next, l.failures < 3
+	}
+	estimate := l.estimate(r)
+	if l.previous != nil && o.Best != r && o.Best != l.previous {
+		// A finer run can show that the best estimate so far was a lucky one.
+		o.Error = o.Error.atLeast(r.Compare(o.Best.answer()))
+	}
+	if estimate.Relative <= o.Error.Relative {
+		o.Best, o.Error, o.Met = r, estimate, estimate.Relative <= l.accuracy
+	}
+	first := l.previous == nil
+	l.previous = r
+	gain := Rung
+	if !first && num.Finite(estimate.Relative) {
+		// The next difference is about this run's error, and the one after that must be small enough.
+		gain = min(max(Rung, estimate.Relative/l.accuracy/Rung*2), 1e3)
+		if amplified := l.gap.Relative / (Rung * r.Options.Tolerance); amplified > 30 {
+			next.Depth = max(min(1/amplified, 0.01)*cmp.Or(next.Depth, 1), 1e-12)
+		}
+	}
+	if size := math.Abs(r.Last().Peak().Height); l.job.AgainstMax && r.Status == run.Finished && size > 0 {
+		if scale := slices.Max(r.Last().Scales[:r.Last().Components]); size < scale/2 {
+			next.Faint, gain = max(cmp.Or(next.Faint, elements.DefaultFaint)*size/scale*1e-3, 1e-200), Rung
+		}
+	}
+	next.Tolerance = max(next.Tolerance/gain, tightest)
+	return next, next.Tolerance < r.Options.Tolerance/2
+}
+
+// estimate bounds the error of a run by its difference from the one before.
+func (l *ladder) estimate(r *Run) Gap {
+	if l.previous == nil {
+		return Unknown
+	}
+	earlier := l.gap
+	l.gap = r.Compare(l.previous.answer())
+	estimate := l.gap.times(Margin)
+	if num.Finite(earlier.Relative) {
+		// A difference that fell more than it can have is luck, and is not believed.
+		estimate = estimate.atLeast(earlier.times(r.Options.Tolerance / l.previous.Options.Tolerance / Rung))
+	}
+	estimate = estimate.atLeast(r.share(Floor * r.Options.Tolerance))
+	// What all runs share: round-off, and the extrapolation over the time left.
+	const roundOff = 1e-13
+	if size := math.Abs(r.Last().Peak().Height); !r.Timed() {
+		estimate.Final = max(estimate.Final, roundOff*size)
+		if l.job.AgainstMax && r.Status == run.Finished {
+			estimate.Relative = max(estimate.Relative, ratio(estimate.Final, size))
+		}
+	} else {
+		duration := r.End() - r.Frames[0].T
+		estimate.Final += roundOff*duration + num.Epsilon*math.Abs(r.End())
+		if r.Singularity != nil {
+			estimate.Final += Margin * r.Singularity.Doubt
+		} else if !math.IsInf(r.TimeLeft, 1) {
+			estimate.Final += r.TimeLeft
+		}
+		estimate.Relative = max(estimate.Relative, estimate.Final/duration)
+	}
+	return estimate
+}

@@ -1,0 +1,96 @@
+package ladder
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
+	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
+	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
+	"github.com/movingmesh/movingmesh/mmpde/internal/run"
+	"github.com/movingmesh/movingmesh/mmpde/internal/singularity"
+)
+
+// A Job is a problem for the elements, and what to record of it.
+type Job struct {
+	Model    *model.Model
+	Features model.Features
+	// Plan needs no Capture.
+	Plan run.Plan[*piecewise.Field]
+	// Options holds what the user has fixed. A zero Degree is chosen from the tolerance.
+	Options elements.Options
+	// AgainstMax also judges the error at the end against the largest |u| then,
+	// however far that has decayed.
+	AgainstMax bool
+}
+
+// A Run is one solve by the elements.
+type Run struct {
+	run.Result[*piecewise.Field]
+	Options  elements.Options
+	Stats    elements.Stats
+	Elapsed  time.Duration
+	Warnings []fault.Warning
+	// Singularity is nil unless the options were Singular, and the run ended near one.
+	Singularity *singularity.Report
+}
+
+// Solve makes one run with the job's options. If it cannot even start, the status
+// is Failed and there are no frames.
+func (j Job) Solve(ctx context.Context) *Run {
+	began, options, plan := time.Now(), j.Options, j.Plan
+	if options.Degree == 0 {
+		options.Degree = degreeFor(options.Tolerance)
+	}
+	options.Times, options.Within = plan.Times, len(plan.Events) > 0 || len(plan.Levels) > 0 || plan.Stop > 0
+	r := &Run{Options: options, Result: run.Result[*piecewise.Field]{Status: run.Failed, TimeLeft: math.Inf(1)}}
+	defer func() { r.Elapsed = time.Since(began) }()
+	if r.Err = ctx.Err(); r.Err != nil {
+		r.Status = run.Cancelled
+		return r
+	}
+	solver, err := elements.New(j.Model, j.Features, options)
+	if r.Err = err; err != nil {
+		return r
+	}
+	plan.Capture = func(f **piecewise.Field, t float64) error {
+		if *f == nil {
+			*f = new(piecewise.Field)
+		}
+		solver.Field(*f)
+		(*f).T = t
+		return nil
+	}
+	var tracker *singularity.Tracker
+	if options.Singular {
+		tracker = singularity.NewTracker(solver.State, solver.Evolving())
+		plan.Watch = tracker
+	}
+	r.Result = run.Drive(ctx, solver, plan)
+	r.Stats, r.Warnings = solver.Stats(), solver.Warnings()
+	if tracker != nil && len(r.Frames) > 0 {
+		r.Singularity = tracker.Report(min(300*options.Tolerance, 1e-4) * (r.Last().T - plan.T0))
+	}
+	return r
+}
+
+// degreeFor returns the degree that is about the quickest at a tolerance.
+func degreeFor(tolerance float64) int {
+	return min(max(int(math.Round(DA-DB*math.Log10(tolerance))), 5), 12)
+}
+
+var DA, DB = 3.3, 0.67
+
+// Last returns the final state. There must be one.
+func (r *Run) Last() *piecewise.Field { return r.Frames[len(r.Frames)-1].Item }
+
+// Resume goes on from a state of an earlier run of the job, to the time t.
+func (j Job) Resume(ctx context.Context, from *piecewise.Field, t float64) *Run {
+	m := *j.Model
+	m.T0, m.T1 = from.T, t
+	j.Model, j.Options.From, j.Options.Singular = &m, from, false
+	j.Plan = run.Plan[*piecewise.Field]{T0: from.T, T1: t, MaxFrames: 2, ToRoundOff: true}
+	return j.Solve(ctx)
+}
