@@ -76,11 +76,19 @@ func (j *job) chooseWatched() {
 	}
 }
 
+// chooseTimeOrder picks formulas that are stable for undamped waves. Radau's are
+// the quicker only where the mesh is fixed and the error in x is small.
 func (j *job) chooseTimeOrder() {
-	if s := j.settings; s.MaxTimeOrder == 0 && j.model.Dispersive() {
-		s.MaxTimeOrder = 2
-		j.chose("MaxTimeOrder", s.MaxTimeOrder, "the equation has undamped waves")
+	s := j.settings
+	if s.MaxTimeOrder != 0 || !j.model.Dispersive() {
+		return
 	}
+	if j.radau = s.Equation == FixedMesh && s.Order > 2; j.radau {
+		j.chose("MaxTimeOrder", "none, for Radau IIA", "the equation has undamped waves, on a fixed mesh of high order")
+		return
+	}
+	s.MaxTimeOrder = 2
+	j.chose("MaxTimeOrder", s.MaxTimeOrder, "the equation has undamped waves")
 }
 
 // heedFeatures decides what the paper's method does about the places that the

@@ -76,6 +76,8 @@ func TestRefusalsOfTheWiderForm(t *testing.T) {
 		"CapacityMatrix paper's": func(p *mmpde.System, _ *mmpde.Settings) { p.CapacityMatrix = matrix },
 		"Mixed paper's":          func(p *mmpde.System, _ *mmpde.Settings) { p.Mixed = matrix },
 		"LeftCoupled paper's":    func(p *mmpde.System, _ *mmpde.Settings) { p.LeftCoupled = equalFluxes },
+		"RightCoupled paper's":   func(p *mmpde.System, _ *mmpde.Settings) { p.RightCoupled = equalFluxes },
+		"shrinks paper's":        law(func(t float64) float64 { return 1 - t }),
 		"zero length paper's":    law(math.Sqrt),
 		"Variables beyond": func(p *mmpde.System, _ *mmpde.Settings) {
 			p.Left, p.Variables = both, []mmpde.Variable{{Name: "a", Rate: steady}}

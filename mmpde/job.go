@@ -23,6 +23,8 @@ type job struct {
 	features model.Features
 	// interfaces are those at which the paper's method keeps a node.
 	interfaces []float64
+	// radau says that the paper's method steps by Radau IIA, not by BDF.
+	radau bool
 }
 
 // newJob checks a problem and its settings, and fills in the defaults. It calls

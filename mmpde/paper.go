@@ -130,7 +130,7 @@ func (j *job) poseDifferences(ctx context.Context) (paperRun, differences.Frame,
 	m := *j.model
 	m.Interfaces = j.interfaces
 	config := j.settings.config()
-	config.Features = j.features
+	config.Features, config.Radau = j.features, j.radau
 	if j.keepsMesh() {
 		from := j.settings.From.nodal()
 		config.From = &from

@@ -163,3 +163,30 @@ func TestEndsThatMoveThroughTheSolution(t *testing.T) {
 	_, err := mmpde.Solve(t.Context(), p, &mmpde.Settings{N: 20})
 	wantWords(t, err, "shrinks zero paper's")
 }
+
+// A plane wave of Schrödinger's equation turns through eight periods.
+func TestUndampedWavesOnAFixedMeshGetRadau(t *testing.T) {
+	t.Parallel()
+	const k = 4 * math.Pi
+	wave := func(u []float64, x, t float64) { u[1], u[0] = math.Sincos(k*x - k*k*t) }
+	p := mmpde.System{
+		Names: []string{"re", "im"}, X1: 1, T1: 1 / math.Pi, Periodic: true, Exact: wave,
+		Flux: func(f []float64, _, _ float64, _, ux []float64) { f[0], f[1] = -ux[1], ux[0] },
+	}
+	sol := solveCleanly(t, p, &mmpde.Settings{N: 80, Order: 6, Equation: mmpde.FixedMesh, Times: []float64{0.1}})
+	between, err := sol.At(t.Context(), 0.2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, f := range []mmpde.Frame{sol.Snapshots[0], between, sol.Last()} {
+		atMost(t, "the error", maxError(t, p, f), 2e-5)
+	}
+	atMost(t, "the steps", float64(sol.Stats.Steps), 300)
+
+	s := sol.Settings()
+	near(t, "the steps with the reported settings", float64(solve(t, p, &s).Stats.Steps), float64(sol.Stats.Steps), 0)
+	s.MaxTimeOrder, s.RelTol = 2, 1e-3
+	for _, step := range solve(t, p, &s).History {
+		atMost(t, "the order, once named", float64(step.Order), 2)
+	}
+}

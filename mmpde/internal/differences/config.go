@@ -29,6 +29,8 @@ type Config struct {
 	PlainArithmetic        bool
 	MaxStep                float64
 
+	// Radau asks for Radau IIA in place of BDF.
+	Radau bool
 	// Features are what the run must not step over. Their Interfaces are not read:
 	// nodes stay on the model's.
 	Features model.Features

@@ -62,7 +62,6 @@ func (s *Solver) Stats() integrator.Stats {
 
 // Step takes one time step.
 func (s *Solver) Step(leeway float64) (run.Step, error) {
-	const loosest = 1e-7 // tolerance to which leeway may lead
 	c := s.system
 	if s.atJump {
 		if err := s.restart(); err != nil {
@@ -71,7 +70,7 @@ func (s *Solver) Step(leeway float64) (run.Step, error) {
 	} else if s.steps > 0 {
 		s.moveOn()
 	}
-	c.slack, c.lastRejection = max(min(leeway, loosest/c.config.RelTol), 1), nil
+	c.slack, c.lastRejection = c.config.slack(leeway), nil
 	s.s0, s.s1 = s.stepper.T(), s.stepper.T()
 	if s.earlier.Steps > 0 && s.steps >= c.config.MaxSteps {
 		return run.Step{}, fmt.Errorf("%w: MaxSteps is %d", integrator.ErrMaxSteps, c.config.MaxSteps)

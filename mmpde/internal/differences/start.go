@@ -70,6 +70,9 @@ func (c *coupled) integratorSettings() *integrator.Settings {
 		longest = min(longest, (m.T1-m.T0)/minSteps)
 	}
 	settings := &integrator.Settings{Tolerance: c.tolerance, MaxSteps: s.MaxSteps, MaxOrder: s.MaxTimeOrder}
+	if s.Radau {
+		settings.Method = integrator.Radau
+	}
 	if num.Finite(longest) {
 		settings.MaxStep = longest
 	}

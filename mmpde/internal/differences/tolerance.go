@@ -18,6 +18,18 @@ const auxiliarySlack = 100
 // maxNodeError is the largest error in a node that a step may make, in cells.
 const maxNodeError = 0.01
 
+// slack returns the factor on the tolerances of a step that is given some leeway.
+func (s *Config) slack(leeway float64) float64 {
+	const loosest = 1e-7 // tolerance to which leeway may lead
+	slack := max(min(leeway, loosest/s.RelTol), 1)
+	if s.Radau {
+		// Radau's estimate is of a lower order than its step. So it is held to
+		// 0.1 RelTol^⅔, as in Hairer and Wanner's RADAU5.
+		return max(slack, 0.1/math.Cbrt(s.RelTol))
+	}
+	return slack
+}
+
 // tolerances holds a state apart from the grid's, and then the errors allowed.
 type tolerances struct{ u, nodes, h, x []float64 }
 
