@@ -20,8 +20,14 @@
 //
 // # Output that changes
 //
-// A [View] is redrawn in place, as after a move of a slider. A [Progress] bar
-// follows a long computation.
+// [Sliders] puts sliders, menus and text boxes on a function that returns a
+// figure. A [View] is redrawn in place. A [Progress] bar follows a long
+// computation.
+//
+// # Typed problems
+//
+// [Typeset] shows one as it was understood, and [Controls.Equation] lets the
+// reader type it.
 //
 // # Failure
 //

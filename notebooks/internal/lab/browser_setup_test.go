@@ -6,6 +6,9 @@ import (
 	"bufio"
 	"crypto/rand"
 	"encoding/json"
+	"fmt"
+	"net"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,8 +17,6 @@ import (
 	"syscall"
 	"testing"
 	"time"
-
-	"github.com/go-rod/rod/lib/launcher"
 )
 
 const playground = "10-playground.ipynb"
@@ -30,9 +31,7 @@ func check(t *testing.T, err error) {
 // requireInstalled skips the test unless the lab has nothing essential to
 // install, and returns the browser.
 func requireInstalled(t *testing.T) (chromium string) {
-	if testing.Short() {
-		t.Skip("the browser test is not short")
-	}
+	chromium = requireChromium(t)
 	if _, err := exec.LookPath("jupyter-lab"); err != nil {
 		t.Skip("jupyter-lab is not on PATH")
 	}
@@ -40,10 +39,6 @@ func requireInstalled(t *testing.T) (chromium string) {
 	out, err := exec.Command("jupyter", "kernelspec", "list", "--json").Output()
 	if err != nil || json.Unmarshal(out, &list) != nil || list.Kernelspecs["gonb"] == nil {
 		t.Skip("no kernel named gonb is registered with Jupyter")
-	}
-	chromium, found := launcher.LookPath()
-	if !found {
-		t.Skip("Chromium is not installed")
 	}
 	return chromium
 }
@@ -79,7 +74,7 @@ func clearOutputs(t *testing.T, name string) {
 	check(t, os.WriteFile(name, data, 0o600))
 }
 
-// A runningLab is the command `go tool movingmesh lab`.
+// A runningLab is a command that serves JupyterLab.
 type runningLab struct {
 	*testing.T
 	cmd     *exec.Cmd
@@ -89,10 +84,44 @@ type runningLab struct {
 }
 
 func startLab(t *testing.T, dir string) *runningLab {
+	return startCommand(t, dir, "go", "tool", "movingmesh", "lab", "-no-browser")
+}
+
+// startHub starts JupyterLab without our command, and under a base URL, as JupyterHub does.
+func startHub(t *testing.T, dir string) *runningLab {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	check(t, err)
+	port := listener.Addr().(*net.TCPAddr).Port
+	check(t, listener.Close())
+	for _, name := range []string{"JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR"} {
+		t.Setenv(name, t.TempDir())
+	}
+	token := rand.Text()
+	t.Setenv("JUPYTER_TOKEN", token)
+	t.Setenv("MOVINGMESH_SLIDERS", "")
+	base := fmt.Sprintf("http://127.0.0.1:%d/user/student/", port)
+	l := startCommand(t, dir, "sh", "-c", `echo "$0"; exec "$@"`, base+"lab/tree/notebooks/00-index.ipynb?token="+token,
+		"jupyter-lab", "-y", "--no-browser", "--allow-root", "--ip=127.0.0.1", fmt.Sprint("--port=", port), "--port-retries=0",
+		"--ServerApp.base_url=/user/student/", "--LabApp.extension_manager=readonly", "--LabApp.news_url=None",
+		"--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate")
+	for start := time.Now(); ; time.Sleep(100 * time.Millisecond) {
+		reply, err := http.Get(base + "api")
+		if err == nil {
+			check(t, reply.Body.Close())
+			return l
+		}
+		if time.Since(start) > patience {
+			t.Fatal(err)
+		}
+	}
+}
+
+// startCommand starts a server that first prints its address.
+func startCommand(t *testing.T, dir string, argv ...string) *runningLab {
 	buildCache, err := exec.Command("go", "env", "GOCACHE").Output()
 	check(t, err)
 	l := &runningLab{T: t, tag: "LAB_TEST=" + rand.Text(), exited: make(chan error, 1)}
-	l.cmd = exec.Command("go", "tool", "movingmesh", "lab", "-no-browser")
+	l.cmd = exec.Command(argv[0], argv[1:]...)
 	l.cmd.Dir = dir
 	l.cmd.Env = append(os.Environ(), l.tag, "GOWORK=",
 		"XDG_CACHE_HOME="+t.TempDir(), "GOCACHE="+strings.TrimSpace(string(buildCache)),

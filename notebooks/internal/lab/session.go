@@ -67,7 +67,8 @@ func (s *session) environ() []string {
 	return append(os.Environ(), s.mark,
 		"PATH="+pathList(filepath.Dir(s.wrappedGo()), os.Getenv("PATH"), s.path("bin")),
 		"JUPYTER_PATH="+pathList(s.path("data"), os.Getenv("JUPYTER_PATH")),
-		"JUPYTER_NO_CONFIG=", // It would hide our configuration too.
+		"MOVINGMESH_SLIDERS=live", // The browser is near, so show's sliders can reach their cell.
+		"JUPYTER_NO_CONFIG=",      // It would hide our configuration too.
 		"JUPYTER_CONFIG_DIR="+s.path("config"),
 		"JUPYTER_CONFIG_PATH="+s.path("config"), // This outranks the system's files.
 		"JUPYTER_RUNTIME_DIR="+s.path("runtime"),

@@ -40,7 +40,8 @@ func execute(ctx context.Context, program string, number int, opt Options) ([]ip
 	stdout, stderr := &boundedBuffer{overflow: cancel}, &boundedBuffer{overflow: cancel}
 	cmd := exec.CommandContext(ctx, program)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = opt.Dir, stdout, stderr
-	cmd.Env = append(cmd.Environ(), "MOVINGMESH_CELL="+strconv.Itoa(number), "MOVINGMESH_MARKER="+marker)
+	cmd.Env = append(cmd.Environ(), "MOVINGMESH_CELL="+strconv.Itoa(number), "MOVINGMESH_MARKER="+marker,
+		"MOVINGMESH_SLIDERS=") // There is no page to wait for, even in a terminal of the lab.
 	err := gotool.Run(cmd)
 
 	outputs, exitPosition := decodeOutputs(stdout.data, marker)

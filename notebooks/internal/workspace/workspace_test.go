@@ -38,8 +38,10 @@ func TestCopyIsAModuleThatFindsTheLibrary(t *testing.T) {
 	if got, err := Module(t.Context(), want, "."); err != nil || got != want {
 		t.Errorf("Module: got %q, %v; want %q", got, err, want)
 	}
-	if !exists(filepath.Join(want, Index)) {
-		t.Error("the copy has no index")
+	for _, name := range []string{Index, "examples/burgers.pde"} {
+		if !exists(filepath.Join(want, name)) {
+			t.Errorf("the copy has no %s", name)
+		}
 	}
 	if _, err := gotool.Go(t.Context(), want, "list", "-deps", modulePath+"/notebooks/show", modulePath+"/integrator"); err != nil {
 		t.Error(err)
