@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"golang.org/x/mod/modfile"
@@ -77,24 +78,34 @@ func (s *session) buildSampleCell(ctx context.Context, gonbDir string) error {
 	}
 	goMod := fmt.Sprintf("module cell\ngo 1.24.0\nrequire %s %s\nrequire %s v0.0.0\nreplace %[3]s => %q\n",
 		gonb.pkg, gonb.version, ourModule, moduleDir)
-	if gonbDir != "" {
-		goMod += fmt.Sprintf("replace %s => %q\n", gonb.pkg, gonbDir)
-	}
+	files := map[string]string{"go.mod": goMod, "main.go": sampleCell}
 	st := step{dir: s.path("cell"), env: []string{"GOWORK=off"}, patience: laterAttempt.patience, quiet: true}
+	if gonbDir != "" {
+		files["go.mod"] += fmt.Sprintf("replace %s => %q\n", gonb.pkg, gonbDir)
+		st.env = []string{"GOWORK=" + s.path("cell", "go.work")}
+	}
 	if err := os.MkdirAll(st.dir, 0o700); err != nil {
 		return err
 	}
-	for name, text := range map[string]string{"go.mod": goMod, "main.go": sampleCell} {
+	for name, text := range files {
 		if err := os.WriteFile(filepath.Join(st.dir, name), []byte(text), 0o600); err != nil {
 			return err
 		}
 	}
-	st.argv = []string{s.wrappedGo(), "get"}
-	if err := s.run(ctx, st); err != nil {
-		return err
+	commands := [][]string{
+		{s.wrappedGo(), "get"},
+		{"go", "list", "-export", "-deps"}, // This compiles without linking.
 	}
-	st.argv = []string{"go", "list", "-export", "-deps"} // This compiles without linking.
-	return s.run(ctx, st)
+	if gonbDir != "" {
+		// Such a kernel builds in a workspace, where go reads the go.mod of all that GoNB requires.
+		commands = slices.Insert(commands, 0, []string{"go", "work", "init", ".", gonbDir})
+	}
+	for _, st.argv = range commands {
+		if err := s.run(ctx, st); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // localGoNB returns the copy of GoNB that the kernel's -go_work flag names, and

@@ -115,10 +115,17 @@ func TestLibrariesArePreparedForTheUsersKernel(t *testing.T) {
 	m := goMachine(t)
 	m.serveProxy() // It does not have GoNB.
 	writeFiles(m.path("my gonb"), standInGoNB)
+	// No cell imports this, but in the kernel's workspace go reads its go.mod.
+	m.publishPackage("unused")
+	writeFiles(m.path("my gonb"), map[string]string{
+		"go.mod": "module " + gonb.pkg + "\ngo 1.24.0\nrequire example.com/extra v1.0.0\nrequire example.com/unused v1.0.0\n",
+	})
 	m.registerKernel(linkStandIn(m.path("bin", "gonb")), "-go_work", m.path("other")+","+m.path("my gonb"))
 	m.start().awaitLibraries()
-	if !exists(m.path("modules", "example.com", "extra@v1.0.0")) {
-		t.Error("the modules of cells were not downloaded")
+	for _, name := range []string{"example.com/extra@v1.0.0", "cache/download/example.com/unused/@v/v1.0.0.mod"} {
+		if !exists(m.path("modules", name)) {
+			t.Errorf("%s was not downloaded", name)
+		}
 	}
 }
 
