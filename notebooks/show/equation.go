@@ -1,6 +1,7 @@
 package show
 
 import (
+	"fmt"
 	"html"
 	"math"
 	"os"
@@ -11,8 +12,12 @@ import (
 	"github.com/movingmesh/movingmesh/notebooks/show/internal/panel"
 )
 
-// Typeset shows a typed problem as it was understood, and the form in which it is solved.
+// Typeset shows a typed problem as it was understood, and the form in which it is
+// solved. It prints the model's warnings.
 func Typeset(model *notation.Model) {
+	for _, warning := range model.Warnings() {
+		fmt.Println("Warning:", warning)
+	}
 	latex := model.LaTeX()
 	deliver(func(f Frontend) {
 		if f.Markdown != nil {
@@ -35,6 +40,9 @@ func (c *Controls) Equation(label, first string) *notation.Model {
 		parameters[i].Value = c.slider(p.Name, stopsAround(p.Value), p.Value)
 	}
 	model = Must(model.WithAll(parameters))
+	for _, warning := range model.Warnings() {
+		c.Note("Warning: %v", warning)
+	}
 	c.view.MathML += mathml.FromLaTeX(model.LaTeX())
 	return model
 }

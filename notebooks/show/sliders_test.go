@@ -109,6 +109,15 @@ func TestEquationGivesItsParametersSliders(t *testing.T) {
 	}
 }
 
+func TestEquationShowsWarnings(t *testing.T) {
+	t.Setenv("MOVINGMESH_SLIDERS", "")
+	out := record(t, true)
+	Sliders(func(c *Controls) Figure { c.Equation("equation", heat+"\nspare = 1"); return blank() })
+	if !strings.Contains(out.lastShown(), "Warning: line 9") {
+		t.Error("an unused parameter goes unmentioned")
+	}
+}
+
 func TestTypeset(t *testing.T) {
 	model := Must(notation.Parse(heat))
 	out := record(t, true) // as the first release's set-up cell does, with no Markdown

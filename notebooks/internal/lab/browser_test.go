@@ -14,7 +14,8 @@ import (
 // The playground's two sets of controls.
 var typed, method = panelWith("example"), panelWith("exponent p")
 
-const allCellsRun = `[...document.querySelectorAll('.jp-CodeCell .jp-InputPrompt')].every(p => /\d/.test(p.textContent))`
+// A cell that is waiting or running has a star for its number.
+const allCellsRun = `[...document.querySelectorAll('.jp-CodeCell .jp-InputPrompt')].every(p => !p.textContent.includes('*'))`
 
 // runPlayground opens the playground, in a workspace that keeps the index from
 // being restored beside it, and runs all of its cells.

@@ -29,13 +29,14 @@ func TestFromLaTeX(t *testing.T) {
 }
 
 func TestExamplesConvert(t *testing.T) {
-	names, _ := fs.Glob(notebooks.Files, "examples/*.pde")
+	examples, _ := fs.Sub(notebooks.Files, "examples")
+	names, _ := fs.Glob(examples, "*.pde")
 	if len(names) == 0 {
 		t.Fatal("there are no examples")
 	}
 	for _, name := range names {
-		text, _ := notebooks.Files.ReadFile(name)
-		model, err := notation.Parse(string(text))
+		text, _ := fs.ReadFile(examples, name)
+		model, err := notation.Read(strings.NewReader(string(text)), examples.Open)
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}

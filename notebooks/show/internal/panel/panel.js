@@ -177,7 +177,7 @@ const mount = async (host, page) => {
   /** @type {() => View[] | undefined} */
   const album = () => window.movingmeshAlbums?.[page.address];
   if (!screen.live) browse(screen, page.views.map((view) => ({ ...view, controls: view.controls?.map((c) => ({ ...c, stops: [c.value] })) })));
-  else screen.footer.replaceChildren("The controls are no longer live.");
+  else screen.footer.replaceChildren("The controls are no longer live. If the cell is still running, it is storing pictures for them.");
   for (let tries = 0; tries < 20 && !album(); tries++) await new Promise((resolve) => setTimeout(resolve, 100));
   if (album()) browse(screen, album());
 };
