@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 )
 
 // fillDefaults fills in every setting that is zero. All that is guessed about a
@@ -76,19 +78,21 @@ func (j *job) chooseWatched() {
 	}
 }
 
-// chooseTimeOrder picks formulas that are stable for undamped waves. Radau's are
-// the quicker only where the mesh is fixed and the error in x is small.
+// chooseTimeOrder picks formulas that are stable for undamped waves.
 func (j *job) chooseTimeOrder() {
 	s := j.settings
-	if s.MaxTimeOrder != 0 || !j.model.Dispersive() {
-		return
-	}
-	if j.radau = s.Equation == FixedMesh && s.Order > 2; j.radau {
+	if j.radau = s.suitRadau(j.model); j.radau {
 		j.chose("MaxTimeOrder", "none, for Radau IIA", "the equation has undamped waves, on a fixed mesh of high order")
-		return
+	} else if s.MaxTimeOrder == 0 && j.model.Dispersive() {
+		s.MaxTimeOrder = 2
+		j.chose("MaxTimeOrder", s.MaxTimeOrder, "the equation has undamped waves")
 	}
-	s.MaxTimeOrder = 2
-	j.chose("MaxTimeOrder", s.MaxTimeOrder, "the equation has undamped waves")
+}
+
+// suitRadau reports whether the paper's method should step by Radau IIA. That beats
+// BDF of order 2 only where the mesh is fixed and the error in x is small.
+func (s *Settings) suitRadau(m *model.Model) bool {
+	return s.MaxTimeOrder == 0 && s.Equation == FixedMesh && s.Order > 2 && m.Dispersive()
 }
 
 // heedFeatures decides what the paper's method does about the places that the

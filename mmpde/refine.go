@@ -84,7 +84,7 @@ func (r *refinery) climb(ctx context.Context) error {
 	s, limit := &r.settings, cmp.Or(r.settings.MaxSteps, math.MaxInt)
 	var cause error
 	for run, idle := 0, 0; s.N <= maxRefinedCells && r.spent < workBudget && idle < patience; run++ {
-		s.MaxSteps = min(limit, 1+int((workBudget-r.spent)/float64(s.N)), 50_000)
+		s.MaxSteps = min(limit, 1+int((workBudget-r.spent)/r.stepCost()), 50_000)
 		sol, err := Solve(ctx, r.problem, s)
 		if sol == nil {
 			return err
@@ -116,10 +116,19 @@ func (r *refinery) climb(ctx context.Context) error {
 	return &Error{T: r.best.Last().T, Err: fmt.Errorf("%w: %w", ErrAccuracy, cause)}
 }
 
+// stepCost is what one step of the present run takes from the budget.
+func (r *refinery) stepCost() float64 {
+	const radau = 50 // steps of BDF
+	if r.settings.suitRadau(r.model) {
+		return radau * float64(r.settings.N)
+	}
+	return float64(r.settings.N)
+}
+
 // takeIn compares a run with those before it, and says why if it is of no use.
 func (r *refinery) takeIn(sol *Solution, err error) error {
 	r.work.add(sol.Stats)
-	r.spent += float64(sol.Stats.Steps) * float64(r.settings.N)
+	r.spent += float64(sol.Stats.Steps) * r.stepCost()
 	if err == nil && r.model.Endless() && sol.Blowup == nil {
 		err = errNoBlowup
 	}
