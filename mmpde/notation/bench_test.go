@@ -3,6 +3,7 @@ package notation_test
 import (
 	"math"
 	"testing"
+	"time"
 
 	"github.com/movingmesh/movingmesh/mmpde"
 )
@@ -20,6 +21,10 @@ var twins = []struct {
 		X1: 1, T1: 1, Initial: sine,
 		Flux:   func(_, _, u, ux float64) float64 { return 1e-3*ux - u*u/(u*u+(1-u)*(1-u)/2) },
 		Source: func(x, _, u, _ float64) float64 { return x * u * (1 - u) * (u - 0.3) },
+	}},
+	{"blow-up", "u_t = u_xx + 20 u^2\n0 < x < 1\nt > 0\n" + start + ends, mmpde.Scalar{
+		X1: 1, T1: math.Inf(1), Initial: sine,
+		Source: func(_, _, u, _ float64) float64 { return 20 * u * u },
 	}},
 	{"moving-source", "u_t = u_xx + 100 exp(-((x - 0.2 - 0.6 t)/0.02)^2)" + rest, mmpde.Scalar{
 		X1: 1, T1: 1, Initial: sine,
@@ -49,18 +54,24 @@ var twins = []struct {
 
 func sine(x float64) float64 { return math.Sin(math.Pi * x) }
 
+// BenchmarkTypedAgainstGo solves the twins in turn, and compares their quickest runs, which
+// a busy machine disturbs least.
 func BenchmarkTypedAgainstGo(b *testing.B) {
 	for method, settings := range map[string]*mmpde.Settings{"paper": {N: 200}, "checked": nil} {
 		for _, twin := range twins {
-			for i, problem := range []mmpde.Problem{twin.problem, parse(b, twin.text).Problem()} {
-				b.Run(method+"/"+twin.name+[]string{"/go", "/typed"}[i], func(b *testing.B) {
-					for b.Loop() {
+			b.Run(method+"/"+twin.name, func(b *testing.B) {
+				problems, least := []mmpde.Problem{twin.problem, parse(b, twin.text).Problem()}, []time.Duration{time.Hour, time.Hour}
+				for b.Loop() {
+					for i, problem := range problems {
+						began := time.Now()
 						if _, err := mmpde.Solve(b.Context(), problem, settings); err != nil {
 							b.Fatal(err)
 						}
+						least[i] = min(least[i], time.Since(began))
 					}
-				})
-			}
+				}
+				b.ReportMetric(least[1].Seconds()/least[0].Seconds(), "typed/Go")
+			})
 		}
 	}
 }

@@ -94,6 +94,7 @@ type builder struct {
 	scalars    []meaning.Equation
 	conditions map[int][]meaning.Equation // by site
 	starts     map[symbol]*expr           // initial values that are worked out; nil while they are being
+	samples    map[sampled]float64        // first values, which may be long to work out
 	pending    []int                      // variables that have no equation yet
 	members    [][]int                    // the field that each component holds, in each region
 }
@@ -134,7 +135,7 @@ func (f *Form) singular() bool {
 func find(p *meaning.Problem, geometry int) *Form {
 	b := &builder{
 		Form:    &Form{Space: p.Space, Geometry: geometry, Periodic: p.Periodic, T0: p.T0, T1: p.T1, Sites: slices.Clone(p.Sites)},
-		problem: p, conditions: map[int][]meaning.Equation{}, starts: map[symbol]*expr{},
+		problem: p, conditions: map[int][]meaning.Equation{}, starts: map[symbol]*expr{}, samples: map[sampled]float64{},
 	}
 	first := p.Sites[meaning.Left].Position
 	if len(p.Equations) > 0 {

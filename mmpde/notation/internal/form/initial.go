@@ -216,6 +216,11 @@ func (b *builder) probes(region int) (xs []float64) {
 	return xs
 }
 
+type sampled struct {
+	symbol
+	x float64
+}
+
 // sample returns the first value of e at x.
 func (b *builder) sample(e *expr, x float64) float64 { return b.sampleAt(e, x, b.T0) }
 
@@ -225,6 +230,11 @@ func (b *builder) sampleAt(e *expr, x, t float64) float64 {
 		if s.Kind == algebra.Time {
 			return t
 		}
-		return b.initially(algebra.Of(s)).Eval(func(symbol) float64 { return x })
+		v, known := b.samples[sampled{s, x}]
+		if !known {
+			v = b.initially(algebra.Of(s)).Eval(func(symbol) float64 { return x })
+			b.samples[sampled{s, x}] = v
+		}
+		return v
 	})
 }
