@@ -26,10 +26,13 @@ are not a solution. A file holds one statement a line, such as:
   u(1, t) = 0
   eps = 1e-3
 
-With no flag that names a part of the method, the answer to a file is checked,
-and has an error estimate. The named problems, with the flags that are theirs alone:
+The answer to a file is checked, and has an error estimate, if you leave out
+the paper's settings: ` + methodFlagNames + `.
+The named problems, with the flags that are theirs alone:
 
 `
+
+const methodFlagNames = "-n, -tol, -mmpde, -tau, -ip, -order and -upwind"
 
 func solveCommand(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	job, err := parseSolve(args, stderr)
@@ -42,7 +45,10 @@ func solveCommand(ctx context.Context, args []string, stdout, stderr io.Writer) 
 			return err
 		}
 	}
-	sol, estimate, solveErr := job.solve(ctx, stderr)
+	sol, solveErr := job.solve(ctx, stderr)
+	if sol == nil && strings.Contains(solveErr.Error(), "beyond the paper's method") {
+		solveErr = fmt.Errorf("%w; leave out %s", solveErr, methodFlagNames)
+	}
 	if sol == nil {
 		return usageError{solveErr}
 	}
@@ -50,7 +56,7 @@ func solveCommand(ctx context.Context, args []string, stdout, stderr io.Writer) 
 		// The solution may be an earlier run's, and part of a file would block the retry.
 		solveErr, outputs = &mmpde.Error{T: sol.Last().T, Err: context.Canceled}, nil
 	}
-	s := summarise(job, sol, estimate, solveErr)
+	s := summarise(job, sol, solveErr)
 	for _, warning := range s.Warnings {
 		_, _ = fmt.Fprintln(stderr, "warning:", warning)
 	}
@@ -83,18 +89,17 @@ type solveJob struct {
 	json      bool
 }
 
-func (j *solveJob) solve(ctx context.Context, stderr io.Writer) (*mmpde.Solution, *mmpde.Estimate, error) {
+func (j *solveJob) solve(ctx context.Context, stderr io.Writer) (*mmpde.Solution, error) {
 	if isTerminal(stderr) {
 		line := startProgress(stderr)
 		defer line.stop()
 		j.settings.Progress = line.report
 	}
 	if j.accuracy == 0 {
-		sol, err := mmpde.Solve(ctx, j.problem, j.settings)
-		return sol, nil, err
+		return mmpde.Solve(ctx, j.problem, j.settings)
 	}
-	sol, estimate, err := mmpde.SolveToAccuracy(ctx, j.problem, j.accuracy, j.settings)
-	return sol, &estimate, err
+	sol, _, err := mmpde.SolveToAccuracy(ctx, j.problem, j.accuracy, j.settings)
+	return sol, err
 }
 
 func (j *solveJob) reachedStop(sol *mmpde.Solution) bool {

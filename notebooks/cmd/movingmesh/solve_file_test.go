@@ -6,12 +6,15 @@ import (
 	"encoding/json"
 	"fmt"
 	"image/gif"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/movingmesh/movingmesh/notebooks"
 )
 
 const heatText = "T_t = k T_xx\n0 < x < 1\n0 < t < 0.1\nT(x, 0) = A sin(pi x)\nT(0, t) = T(1, t) = 0\nk = 1\nA = 1\n"
@@ -157,5 +160,64 @@ func TestProgressIsShownAndWiped(t *testing.T) {
 	}
 	if strings.Trim(last, " \r") != "" || len(last) < len(shown) {
 		t.Errorf("%q is followed by %q", shown, last)
+	}
+}
+
+func TestEveryExampleIsShippedAndRead(t *testing.T) {
+	t.Parallel()
+	names, _ := fs.Glob(notebooks.Files, "examples/*.pde")
+	if len(names) < 6 {
+		t.Errorf("only %q are shipped", names)
+	}
+	for _, name := range names {
+		solveJSON(t, "../../"+name+" -end 1e-3", 0, "finished")
+	}
+}
+
+func TestSolveFileSaysHowFarToTrustIt(t *testing.T) {
+	t.Parallel()
+	path := writeFiles(t, "heat.pde", heatText+"spare = 1")
+	for flags, method := range map[string]string{"": "differences", " -accuracy 1e-8": "elements"} {
+		object := solveJSON(t, path+flags, 0, "finished")
+		got, _ := object["umax"].(float64)
+		bar, _ := object["error_estimate"].(float64)
+		if math.Abs(got-math.Exp(-0.1*math.Pi*math.Pi)) > bar || bar > 1e-3 || object["method"] != method || !strings.Contains(fmt.Sprint(object["warnings"]), "spare") {
+			t.Errorf("%q: got %v", flags, object)
+		}
+	}
+	if object := solveJSON(t, path+" -n 20", 0, "finished"); object["error_estimate"] != nil {
+		t.Errorf("an unchecked run gives %v", object)
+	}
+	if out := callSolve(t.Context(), "stefan", "-n", "20"); out.exit != 2 || !strings.Contains(out.stderr, "leave out -n") {
+		t.Errorf("got %+v", out)
+	}
+}
+
+func TestSolveDescribesQuenching(t *testing.T) {
+	t.Parallel()
+	path := writeFiles(t, "a.pde", "u_t = u_xx + 1/(1 - u)\n0 < x < 2\nt > 0\nu(x, 0) = u(0, t) = u(2, t) = 0")
+	object := solveJSON(t, path, 0, "blew-up")
+	bar, _ := object["tstar_error"].(float64)
+	checkSpans(t, object, spans{
+		"tstar": about(0.778900508, bar), "tstar_error": {0, 1e-3}, "xstar": about(1, 1e-3), "limit": about(1, 1e-3), "height_exponent": about(0.5, 0.01),
+	})
+	if out := callSolve(t.Context(), path); object["singularity"] != "quenching" || !strings.Contains(out.stdout, "\nsingularity     quenching\nunknown         u\nplaces ") {
+		t.Errorf("got %v and %+v", object, out)
+	}
+}
+
+func TestSolveGivesTheTimeAtWhichAnIntervalVanishes(t *testing.T) {
+	t.Parallel()
+	object := solveJSON(t, writeFiles(t, "a.pde", "u_t = u_xx\n0 < x < s\nt > 0\ns' = -2\ns(0) = u(x, 0) = u(0, t) = u(s, t) = 1"), 0, "vanished")
+	bar, _ := object["tstar_error"].(float64)
+	checkSpans(t, object, spans{"tstar": about(0.5, bar), "tstar_error": {0, 1e-3}})
+}
+
+func TestSolveGivesUnknownsOfTimeAlone(t *testing.T) {
+	t.Parallel()
+	for name, want := range map[string]float64{"stefan": 2 * 0.620062633314, "two-phase-stefan": 2 * 0.493658531687} {
+		if s := solveFile(t, name, "-accuracy", "1e-6"); math.Abs(s.Values["s"]-want) > 1e-6 {
+			t.Errorf("%s: got %+v, want s = %g", name, s, want)
+		}
 	}
 }

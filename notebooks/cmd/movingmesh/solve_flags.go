@@ -32,7 +32,7 @@ func addMethodFlags(flags *flag.FlagSet) *methodFlags {
 	flags.BoolVar(&m.upwind, "upwind", false, "bias the mesh's transport term upwind")
 	flags.Float64Var(&m.stop, "stop", 0, "stop when max |u| reaches `UMAX` (default for blow-up: when the monitor reaches 1e12)")
 	flags.Float64Var(&m.end, "end", 0, "the final time `T` (default the problem's)")
-	flags.Float64Var(&m.accuracy, "accuracy", 0, "choose the mesh and tolerance for the relative accuracy `REL`,\nin t* or in u at the final time, and estimate the error")
+	flags.Float64Var(&m.accuracy, "accuracy", 0, "solve to the relative accuracy `REL`, in t* or in u at the final time")
 	flags.StringVar(&m.csv, "csv", "", "write the frames to a new `FILE`, or with - to the standard output")
 	flags.StringVar(&m.plot, "plot", "", "draw the solution in a new `FILE`: .png, .svg, .pdf, or an animated .gif")
 	flags.Func("at", "print each unknown at the final time at `X`; may be repeated", func(text string) error {

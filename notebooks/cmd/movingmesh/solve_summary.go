@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/movingmesh/movingmesh/mmpde"
@@ -16,13 +17,15 @@ import (
 // A summary is what the solve command prints. A value that does not apply to
 // the run, or could not be found, is left out.
 type summary struct {
-	Status          string                `json:"status"`
-	T               float64               `json:"t"`
-	UMax            float64               `json:"umax"`
-	TStar           *float64              `json:"tstar,omitempty"`
-	TStarError      *float64              `json:"tstar_error,omitempty"`
-	XStar           *float64              `json:"xstar,omitempty"`
-	TimeLeft        *float64              `json:"time_left,omitempty"`
+	Status     string   `json:"status"`
+	Method     string   `json:"method,omitempty"`
+	T          float64  `json:"t"`
+	UMax       float64  `json:"umax"`
+	TStar      *float64 `json:"tstar,omitempty"`
+	TStarError *float64 `json:"tstar_error,omitempty"`
+	XStar      *float64 `json:"xstar,omitempty"`
+	TimeLeft   *float64 `json:"time_left,omitempty"`
+	*singularitySummary
 	HalfWidth       *float64              `json:"half_width,omitempty"`
 	CosineDeviation *float64              `json:"cos2_deviation,omitempty"`
 	MaxError        *float64              `json:"max_error,omitempty"`
@@ -40,6 +43,38 @@ type summary struct {
 	readings []reading // At and Values, in order
 }
 
+// A singularitySummary is what is known of a singularity beside its time.
+type singularitySummary struct {
+	Kind        string    `json:"singularity"`
+	Unknown     string    `json:"unknown"`
+	Places      []float64 `json:"places,omitempty"`
+	Limit       *float64  `json:"limit,omitempty"`
+	Height      *float64  `json:"height_exponent,omitempty"`
+	HeightError *float64  `json:"height_error,omitempty"`
+	Width       *float64  `json:"width_exponent,omitempty"`
+	WidthError  *float64  `json:"width_error,omitempty"`
+	Drifts      []string  `json:"drifts,omitempty"`
+	Reached     *float64  `json:"reached,omitempty"`
+}
+
+func summariseSingularity(s *mmpde.Singularity) *singularitySummary {
+	if s == nil {
+		return nil
+	}
+	out := &singularitySummary{
+		Kind: string(s.Kind), Unknown: s.Name, Places: s.Places, Limit: ifFinite(s.Limit), Reached: ifFinite(s.Reached),
+		Height: ifFinite(s.Height.Value), HeightError: ifFinite(s.Height.Error),
+		Width: ifFinite(s.Width.Value), WidthError: ifFinite(s.Width.Error),
+	}
+	if s.Height.Drifts {
+		out.Drifts = append(out.Drifts, "height")
+	}
+	if s.Width.Drifts {
+		out.Drifts = append(out.Drifts, "width")
+	}
+	return out
+}
+
 // ifFinite returns nil for the values that JSON cannot hold.
 func ifFinite(v float64) *float64 {
 	if math.IsNaN(v) || math.IsInf(v, 0) {
@@ -48,9 +83,9 @@ func ifFinite(v float64) *float64 {
 	return &v
 }
 
-func summarise(job *solveJob, sol *mmpde.Solution, estimate *mmpde.Estimate, err error) summary {
+func summarise(job *solveJob, sol *mmpde.Solution, err error) summary {
 	last, work := sol.Last(), sol.Stats
-	s := summary{Status: string(sol.Status), T: last.T, UMax: last.Max, N: max(len(last.X)-1, 0)}
+	s := summary{Status: string(sol.Status), Method: string(sol.Method), T: last.T, UMax: last.Max, N: max(len(last.X)-1, 0)}
 	for _, warning := range job.warnings {
 		s.Warnings = append(s.Warnings, warning.Error())
 	}
@@ -64,9 +99,7 @@ func summarise(job *solveJob, sol *mmpde.Solution, estimate *mmpde.Estimate, err
 	if err != nil {
 		s.Error = err.Error()
 	}
-	if sol.Blowup != nil {
-		s.TStar, s.XStar, s.TimeLeft = ifFinite(sol.Blowup.T), ifFinite(sol.Blowup.X), ifFinite(last.TimeLeft)
-	}
+	s.readEnding(sol)
 	if job.blowup && sol.Status != mmpde.NoBlowup {
 		peak := last.Peak()
 		s.HalfWidth, s.CosineDeviation = ifFinite(peak.HalfWidth), ifFinite(peak.CosineDeviation)
@@ -74,14 +107,11 @@ func summarise(job *solveJob, sol *mmpde.Solution, estimate *mmpde.Estimate, err
 	if norms, err := mmpde.Errors(job.problem, last); err == nil {
 		s.MaxError = ifFinite(norms[0].Max)
 	}
-	if estimate != nil {
-		work = estimate.Work
-		if sol.Status == mmpde.Finished {
-			s.ErrorEstimate = ifFinite(estimate.Error)
-		} else {
-			s.TStarError = ifFinite(estimate.Error)
-		}
-		if err != nil && (sol.Status == mmpde.Finished || sol.Status == mmpde.Stopped || sol.Status == mmpde.BlewUp) {
+	if job.accuracy > 0 || sol.Estimate.Work.Steps > work.Steps {
+		work = sol.Estimate.Work
+	}
+	if job.accuracy > 0 {
+		if errors.Is(err, mmpde.ErrAccuracy) && slices.Contains([]mmpde.Status{mmpde.Finished, mmpde.Stopped, mmpde.BlewUp, mmpde.Vanished}, sol.Status) {
 			s.Status = "accuracy-not-reached"
 		}
 		if errors.Is(err, context.Canceled) {
@@ -92,7 +122,28 @@ func summarise(job *solveJob, sol *mmpde.Solution, estimate *mmpde.Estimate, err
 	return s
 }
 
+// readEnding gives the summary any singularity, and the error of the answer: a time or a state.
+func (s *summary) readEnding(sol *mmpde.Solution) {
+	last, estimate := sol.Last(), ifFinite(sol.Estimate.Error)
+	s.singularitySummary = summariseSingularity(sol.Singularity)
+	if sol.Blowup != nil {
+		s.TStar, s.XStar, s.TimeLeft = ifFinite(sol.Blowup.T), ifFinite(sol.Blowup.X), ifFinite(last.TimeLeft)
+	}
+	switch {
+	case sol.Status == mmpde.Vanished:
+		s.TStar, s.TStarError = ifFinite(last.T), estimate
+	case sol.Status == mmpde.Finished || s.TStar == nil:
+		s.ErrorEstimate = estimate
+	case estimate == nil && sol.Singularity != nil:
+		s.TStarError = ifFinite(sol.Singularity.TError + math.Abs(sol.Singularity.T-*s.TStar))
+	default:
+		s.TStarError = estimate
+	}
+}
+
 func (s summary) writeJSON(w io.Writer) error { return json.NewEncoder(w).Encode(s) }
+
+var unquoted = strings.NewReplacer(`"`, "", "[", "", "]", "", ",", " ")
 
 // writeText prints the JSON object's members one to a line, then the values. Warnings and errors
 // are left to the standard error.
@@ -103,9 +154,15 @@ func (s summary) writeText(w io.Writer) error {
 		return err
 	}
 	var text bytes.Buffer
-	for member := range strings.SplitSeq(strings.Trim(string(object), "{}"), ",") {
-		key, value, _ := strings.Cut(strings.ReplaceAll(member, `"`, ""), ":")
-		fmt.Fprintf(&text, "%-16s%s\n", key, value)
+	members := json.NewDecoder(bytes.NewReader(object))
+	for _, err = members.Token(); err == nil && members.More(); {
+		key, _ := members.Token()
+		var value json.RawMessage
+		err = members.Decode(&value)
+		fmt.Fprintf(&text, "%-15s %s\n", key, unquoted.Replace(string(value)))
+	}
+	if err != nil {
+		return err
 	}
 	for _, r := range s.readings {
 		if r.value != nil {

@@ -53,6 +53,15 @@ type spans map[string][2]float64
 
 func about(value, within float64) [2]float64 { return [2]float64{value - within, value + within} }
 
+func checkSpans(t *testing.T, object map[string]any, want spans) {
+	t.Helper()
+	for key, span := range want {
+		if v, ok := object[key].(float64); !ok || v < span[0] || v > span[1] {
+			t.Errorf("%s is %v, want it in %v", key, object[key], span)
+		}
+	}
+}
+
 func TestSolveResults(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct {
@@ -96,16 +105,17 @@ func TestSolveResults(t *testing.T) {
 		{"gierer-meinhardt", 0, "finished", spans{"t": {3000, 3000}}, "warnings"},
 		{"gierer-meinhardt -case 2 -end 10", 0, "finished", spans{"t": {10, 10}}, "warnings"},
 		{"gray-scott", 0, "finished", spans{"t": {2000, 2000}}, "warnings"},
+		{"five-laps", 0, "finished", spans{"max_error": {0, 3e-3}, "error_estimate": {0, 3e-3}}, "warnings"},
+		{"two-solitons -end 0.5", 0, "finished", spans{"max_error": {0, 0.02}}, "warnings"},
+		{"growing-domain", 0, "finished", spans{"max_error": {0, 1e-3}}, "warnings"},
+		{"stirred-bath", 0, "finished", spans{"umax": about(0.541766669669, 1e-3)}, "tstar"},
+		{"nonlocal-logistic", 0, "finished", spans{"max_error": {0, 0.01}}, "warnings"},
 		{"kdv", 0, "finished", spans{"max_error": {0, 0.015}, "t": {35, 35}}, "warnings"},
 	} {
 		t.Run(c.line, func(t *testing.T) {
 			t.Parallel()
 			object := solveJSON(t, c.line, c.exit, c.status)
-			for key, span := range c.want {
-				if v, ok := object[key].(float64); !ok || v < span[0] || v > span[1] {
-					t.Errorf("%s is %v, want it in %v", key, object[key], span)
-				}
-			}
+			checkSpans(t, object, c.want)
 			if value, ok := object[c.absent]; ok {
 				t.Errorf("%s is %v, want none", c.absent, value)
 			}
