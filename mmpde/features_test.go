@@ -75,6 +75,18 @@ func TestAMeshThatCannotMeetAThinSourceSaysSo(t *testing.T) {
 	}
 }
 
+// Only a moving mesh of order 2 keeps nodes on the sides of a layer that was not listed.
+func TestAThinLayerBetweenTheNodesIsReported(t *testing.T) {
+	t.Parallel()
+	p := sealed(func(x, _ float64) float64 { return box(x, 0.4137, 1e-3) })
+	each(t, map[string]*mmpde.Settings{"fixed": {N: 50, Equation: mmpde.FixedMesh}, "order 4": {N: 50, Order: 4}}, func(t *testing.T, s *mmpde.Settings) {
+		if sol := solve(t, p, s); !warned(sol, mmpde.Unresolved) {
+			t.Errorf("no warning, though the mass is %g for 1", mass(sol.Last()))
+		}
+	})
+	nearRelative(t, "the mass", mass(solveCleanly(t, p, &mmpde.Settings{N: 50}).Last()), 1, 1e-4)
+}
+
 // The end is switched between 1 and 0, and the answer is a sum of step responses.
 func TestBoundaryValueThatJumpsInTime(t *testing.T) {
 	t.Parallel()

@@ -100,6 +100,24 @@ func (a *attention) add(m []float64, g *grid, frozen bool) {
 	}
 }
 
+// withThinLayers returns the features, and a patch for each layer between interfaces
+// that no nodes are kept on, and that is thin enough to fall between them.
+func withThinLayers(m *model.Model, s *Config) model.Features {
+	const thin, needed = 8, 4 // in mean cells, and in cells
+	f := s.Features
+	kept := func(x float64) bool { return x == m.X0 || x == m.X1 || slices.Contains(m.Interfaces, x) }
+	sides := slices.Concat([]float64{m.X0}, f.Interfaces, []float64{m.X1})
+	var layers []model.Patch
+	for i, right := range sides[1:] {
+		left := sides[i]
+		if width := right - left; width > 0 && width < thin*m.Length()/float64(s.N) && !(kept(left) && kept(right)) {
+			layers = append(layers, model.Patch{T0: m.T0, T1: m.T1, Duration: math.Inf(1), X0: left, X1: right, Width: width / needed})
+		}
+	}
+	f.Patches = append(layers, f.Patches...)
+	return f
+}
+
 // overlooked warns if the grid is too coarse within a patch that is under way.
 func (c *coupled) overlooked() *fault.Warning {
 	const tolerated = 2 // times the width that a patch asks for

@@ -50,7 +50,7 @@ type coupled struct {
 func newCoupled(g *grid, m *model.Model, s *Config, sc scales, pinned []int, a *attention) *coupled {
 	c := &coupled{
 		grid: g, model: m, config: s, scales: sc, auxiliary: m.Auxiliaries(),
-		density: newDensity(g, m, s, sc, a), schedule: newSchedule(s.Features, m.T0, m.T1),
+		density: newDensity(g, m, s, sc, a), schedule: newSchedule(withThinLayers(m, s), m.T0, m.T1),
 		pace: 1, slack: 1, tau: math.Inf(1),
 	}
 	if g.ring() && (len(pinned) > 0 || m.SeamJumps()) {
