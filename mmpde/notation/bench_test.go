@@ -41,8 +41,8 @@ var twins = []struct {
 		},
 		Initial: func(u []float64, x float64) { b := math.Pow(sine(x), 100); u[0], u[1] = 1-b/2, b/4 },
 	}},
-	{"schrodinger", "complex u\ni u_t + u_xx + |u|^2 u = 0\n-10 < x < 10\n0 < t < 0.3\nu(x, 0) = 2 sech(x)\nu(-10, t) = u(10, t) = 0", mmpde.System{
-		Names: []string{"re", "im"}, X0: -10, X1: 10, T1: 0.3,
+	{"schrodinger", "complex u\ni u_t + u_xx + |u|^2 u = 0\n-20 < x < 20\n0 < t < 0.3\nu(x, 0) = 2 sech(x)\nu(-20, t) = u(20, t) = 0", mmpde.System{
+		Names: []string{"re", "im"}, X0: -20, X1: 20, T1: 0.3,
 		Flux: func(f []float64, _, _ float64, _, ux []float64) { f[0], f[1] = -ux[1], ux[0] },
 		Source: func(s []float64, _, _ float64, u, _ []float64) {
 			intensity := u[0]*u[0] + u[1]*u[1]
@@ -57,7 +57,7 @@ func sine(x float64) float64 { return math.Sin(math.Pi * x) }
 // BenchmarkTypedAgainstGo solves the twins in turn, and compares their quickest runs, which
 // a busy machine disturbs least.
 func BenchmarkTypedAgainstGo(b *testing.B) {
-	for method, settings := range map[string]*mmpde.Settings{"paper": {N: 200}, "checked": nil} {
+	for method, settings := range map[string]*mmpde.Settings{"paper": {N: 200}, "elements": {Elements: &mmpde.Elements{}}} {
 		for _, twin := range twins {
 			b.Run(method+"/"+twin.name, func(b *testing.B) {
 				problems, least := []mmpde.Problem{twin.problem, parse(b, twin.text).Problem()}, []time.Duration{time.Hour, time.Hour}

@@ -11,7 +11,7 @@ import (
 
 // The registers of nearly every program fit on the stack. Clearing them is much of the
 // cost of a short one, so there are two sizes.
-const fewRegisters, manyRegisters = 16, 64
+const fewRegisters, manyRegisters = algebra.Few, 64
 
 var value = algebra.Symbol{Kind: algebra.Field}
 
@@ -41,7 +41,11 @@ func scalarTerm(e, standard *expr) func(x, t, u, ux float64) float64 {
 	}
 	switch {
 	case p.Registers() <= fewRegisters:
-		return func(x, t, u, ux float64) float64 { return run(make([]float64, fewRegisters), x, t, u, ux) }
+		return func(x, t, u, ux float64) float64 {
+			r := [fewRegisters]float64{algebra.FirstInput: x, t, u, ux}
+			p.RunFew(&r)
+			return r[result]
+		}
 	case p.Registers() <= manyRegisters:
 		return func(x, t, u, ux float64) float64 { return run(make([]float64, manyRegisters), x, t, u, ux) }
 	}
@@ -121,7 +125,11 @@ func (r *routine) evalIn(registers, out []float64, x, t float64, u, ux []float64
 	for _, l := range r.slopes {
 		registers[l.register] = ux[l.index]
 	}
-	r.Run(registers)
+	if len(registers) == fewRegisters {
+		r.RunFew((*[fewRegisters]float64)(registers))
+	} else {
+		r.Run(registers)
+	}
 	for k, register := range r.Outputs {
 		out[k] = registers[register]
 	}

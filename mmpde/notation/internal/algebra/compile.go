@@ -89,15 +89,38 @@ func (p *Program) Run(r []float64) {
 	r[oneRegister] = 1
 	code := p.code
 	for i := range code {
-		switch in := &code[i]; {
-		case in.action == multiply:
+		switch in := &code[i]; in.action {
+		case multiply:
 			r[in.to] = in.c*(r[in.a]+in.p)*(r[in.b]+in.q) + (r[in.d] + in.k)
-		case in.action == divide:
+		case divide:
 			r[in.to] = in.c*(r[in.a]+in.p)/(r[in.b]+in.q) + (r[in.d] + in.k)
-		case in.action == callOne:
+		case callOne:
 			r[in.to] = in.function.one(r[in.a])
 		default:
 			r[in.to] = in.function.two(r[in.a], r[in.b])
+		}
+	}
+}
+
+// Few is as many registers as most programs need.
+const Few = 16
+
+// RunFew is Run for a program that needs at most [Few] registers. It is quicker, as
+// masks stand in for the bounds checks.
+func (p *Program) RunFew(r *[Few]float64) {
+	const mask = Few - 1
+	r[oneRegister] = 1
+	code := p.code
+	for i := range code {
+		switch in := &code[i]; in.action {
+		case multiply:
+			r[in.to&mask] = in.c*(r[in.a&mask]+in.p)*(r[in.b&mask]+in.q) + (r[in.d&mask] + in.k)
+		case divide:
+			r[in.to&mask] = in.c*(r[in.a&mask]+in.p)/(r[in.b&mask]+in.q) + (r[in.d&mask] + in.k)
+		case callOne:
+			r[in.to&mask] = in.function.one(r[in.a&mask])
+		default:
+			r[in.to&mask] = in.function.two(r[in.a&mask], r[in.b&mask])
 		}
 	}
 }
