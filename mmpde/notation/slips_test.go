@@ -95,6 +95,7 @@ func TestSlips(t *testing.T) {
 		{"u_t = -u_xxxx" + rest, "2:1", "missing"},
 		{"u_t = u_xx + v\nv_t = v_xx\nv(x, 0) = v(0, t) = 0" + rest, "4:9", "on v is missing"},
 		{"u_t = u_xx + v\nv_t = u + 1\nv(x, 0) = v(0, t) = 0" + rest, "3:11", "too many"},
+		{"u_t = (u_x - u v_x)_x\n0 = v_xx + u\nperiodic\n" + domain + start, "2:1", "any constant could be added to v"},
 		{free + "s(0) = 1", "2:9", "nothing determines s"},
 		{free + "s' = -u_x(s, t)", "", "s(0) ="},
 		{free, "2:9", "s = 1"},

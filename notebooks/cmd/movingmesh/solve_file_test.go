@@ -221,3 +221,9 @@ func TestSolveGivesUnknownsOfTimeAlone(t *testing.T) {
 		}
 	}
 }
+
+func TestStopHeedsOnlyTheUnknownsThatWereNamed(t *testing.T) {
+	t.Parallel()
+	path := writeFiles(t, "a.pde", "u_tt = u_xx\n0 < x < 1\n0 < t < 1\nu(x, 0) = u(0, t) = u(1, t) = 0\nu_t(x, 0) = pi sin(pi x)")
+	checkSpans(t, solveJSON(t, path+" -stop 0.5", 0, "stopped"), spans{"t": about(1.0/6, 1e-3), "umax": about(0.5, 1e-6)})
+}

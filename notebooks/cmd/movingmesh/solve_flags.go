@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/movingmesh/movingmesh/mmpde"
 )
 
@@ -91,7 +93,7 @@ func (m *methodFlags) job(flags *flag.FlagSet, setup setup, subject string) (*so
 		s.Smoothing = &mmpde.Smoothing{IP: m.ip}
 	}
 	if given["stop"] {
-		s.Stop, j.stopGiven = mmpde.MaxAbove(m.stop), true
+		j.stopAt(m.stop)
 	}
 	var err error
 	if given["end"] {
@@ -103,6 +105,29 @@ func (m *methodFlags) job(flags *flag.FlagSet, setup setup, subject string) (*so
 		s.Tau, err = parseTau(m.tau)
 	}
 	return j, err
+}
+
+// stopAt ends the run where max |u| reaches a level. A Stop would count the components
+// that stand for derivatives too, but it is all that a run to an accuracy takes.
+func (j *solveJob) stopAt(level float64) {
+	j.stopGiven = true
+	named := 0
+	for _, u := range j.unknowns {
+		if !u.OfTimeAlone {
+			named = max(named, u.Index+1)
+		}
+	}
+	if system, _ := j.problem.(mmpde.System); named == 0 || named >= len(system.Names) || j.accuracy > 0 || !(level > 0) {
+		j.settings.Stop = mmpde.MaxAbove(level)
+		return
+	}
+	j.settings.Events = []mmpde.Event{{Terminal: true, Func: func(f mmpde.Frame) float64 {
+		var largest float64
+		for _, u := range f.U[:named] {
+			largest = max(largest, floats.Norm(u, math.Inf(1)))
+		}
+		return largest - level
+	}}}
 }
 
 const maxCells = 1_000_000

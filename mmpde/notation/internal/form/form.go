@@ -154,6 +154,7 @@ func find(p *meaning.Problem, geometry int) *Form {
 		b.checkGrowth()
 		b.findConditions()
 		b.finishVariables()
+		b.checkLevels()
 	})
 	return b.Form
 }

@@ -1,6 +1,7 @@
 package form
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -84,5 +85,31 @@ func (b *builder) checkCentre() {
 			r.Fail("write lap(u) for u_xx, and div(f) for (f)_x", "this diffuses as in a slab, though %s is a radius", b.Space)
 		}
 		b.flatter = b.flatter || m < float64(b.Geometry)-1e-3
+	}
+}
+
+// checkLevels refuses an unknown of which only derivatives by x occur, as a potential between
+// closed walls does. Any constant could be added to it.
+func (b *builder) checkLevels() {
+	all := slices.Concat(b.Ends[:]...)
+	for _, v := range b.Variables {
+		all = append(append(all, v.Conditions...), cmp.Or(v.Rate, v.Residual, v.Integrand))
+	}
+	rows := slices.Concat(b.Regions...)
+	for _, r := range rows {
+		all = append(all, r.terms()...)
+	}
+	pinned := map[int]bool{}
+	for _, e := range all {
+		for _, s := range e.Symbols(algebra.Field | algebra.Point) {
+			pinned[s.Index] = pinned[s.Index] || s.NX == 0
+		}
+	}
+	for k, c := range b.Components {
+		evolves := slices.ContainsFunc(rows, func(r Row) bool { return !r.Capacity[k].IsZero() })
+		if !pinned[k] && !evolves && c.Of.Kind == 0 {
+			b.Regions[0][k].Fail("give its value at an end; or subtract a new unknown m in this equation, and add the lines int("+c.Name+") = 0 and m(0) = 0",
+				"a condition is missing, since any constant could be added to %s", c.Name)
+		}
 	}
 }
