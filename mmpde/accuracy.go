@@ -93,6 +93,8 @@ func (j *job) solveToAccuracy(ctx context.Context, p Problem, accuracy float64) 
 		err = shortfall(sol, outcome.Error.Relative, err)
 	case errors.Is(err, ErrBlowup):
 		sol.Estimate.Error = math.Inf(1) // There is no answer at T1.
+	case outcome.Shifted:
+		sol.Warnings = append(sol.Warnings, blurred(outcome))
 	}
 	if settled && (outcome.Met || accuracy < finestRefined) || j.given.Elements != nil || j.unfitForDifferences() != nil {
 		return sol, err

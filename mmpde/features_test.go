@@ -122,6 +122,16 @@ func TestBoundaryValueThatJumpsInTime(t *testing.T) {
 	})
 }
 
+// The nodes rush to the wall, and its rate of warming grows as if it blew up.
+func TestFluxThatIsSwitchedOnIsNoBlowup(t *testing.T) {
+	t.Parallel()
+	for _, width := range []float64{1e-3, 0.1} {
+		p := sealed(func(_, _ float64) float64 { return 0 })
+		p.Right = func(t, _ float64) (p, q float64) { return -box(t, 0.5031, width), 1 }
+		nearRelative(t, "the mass", mass(solveCleanly(t, p, &mmpde.Settings{N: 100}).Last()), 1, 1e-3)
+	}
+}
+
 func TestNoSteadyStateBeforeASwitch(t *testing.T) {
 	t.Parallel()
 	p := sealed(func(_, t float64) float64 { return box(t, 1000, 50) })

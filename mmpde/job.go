@@ -73,7 +73,7 @@ func planOf[F any](j *job, frame func(F) Frame) run.Plan[F] {
 	plan := run.Plan[F]{
 		T0: m.T0, T1: m.T1, MaxFrames: s.MaxFrames, MaxCrossings: frameBudget / s.frameSize(m),
 		Times: s.Times, Levels: s.Levels, Stop: s.Stop.level, Depth: s.depth, ToRoundOff: s.PlainArithmetic,
-		Progress: s.Progress, SlowGrowth: s.Monitor == Exponential(), Busy: j.features.Last(m.T0) - m.T0,
+		Progress: s.Progress, SlowGrowth: s.Monitor == Exponential(), Busy: j.features.Last(m.T0) - m.T0, Jumps: j.features.Jumps,
 	}
 	for _, event := range s.Events {
 		value := func(state F) float64 { return event.Func(frame(state)) }

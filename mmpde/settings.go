@@ -58,7 +58,8 @@ type Settings struct {
 	RelTol, AbsTol float64
 	// MaxTimeOrder limits the order of the BDF formulas, from 1 to 5. Only 1
 	// and 2 are stable for every undamped wave. The default is 5, or 2 for a
-	// dispersive equation such as KdV or Schrödinger's.
+	// dispersive equation such as KdV or Schrödinger's. On a FixedMesh of Order 4 or
+	// 6, such an equation gets Radau IIA by default.
 	MaxTimeOrder int
 	// PlainArithmetic integrates as the paper does: in t itself, with x
 	// measured from a fixed origin and held to the same tolerances as u. A

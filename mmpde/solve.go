@@ -9,6 +9,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/movingmesh/movingmesh/integrator"
 	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
@@ -66,16 +68,16 @@ const (
 // solveAndCheck returns the paper's answer if the elements confirm it, and otherwise
 // the better of the two.
 func (j *job) solveAndCheck(ctx context.Context) (*Solution, error) {
-	unfit, budget, accuracy := j.unfitForDifferences() != nil, ampleWork/4, checkedState
-	if unfit {
-		budget = ampleWork
-	}
+	unfit, accuracy := j.unfitForDifferences() != nil, checkedState
 	if j.seeksSingularity() {
 		accuracy = checkedTime
 	}
-	first, second := j.reporting(0, 0.4), j.reporting(0.4, 1)
-	check := ladder.Climb(ctx, first.elementsJob(budget), accuracy)
-	sound := check.Error.Relative < tolerable
+	budget, second := ampleWork/10, j.reporting(0.4, 1)
+	if unfit {
+		budget = ampleWork
+	}
+	check := ladder.Check(ctx, j.reporting(0, 0.4).elementsJob(budget), accuracy)
+	sound := check.Error.Shifted < tolerable
 	switch {
 	case unfit:
 		return j.instead(check, "the paper's method does not take this problem", Stats{})
@@ -96,7 +98,7 @@ func (j *job) solveAndCheck(ctx context.Context) (*Solution, error) {
 	sol.job = j
 	gap := ladder.Unknown
 	if check.Best.Err == nil && len(sol.Frames) > 0 {
-		gap = check.Best.Compare(sol.answer())
+		gap = check.Best.Compare(sol.answer(), accuracy/4)
 	}
 	if reason := objection(sol, err, gap, check); reason != "" {
 		return j.instead(check, reason, sol.Stats)
@@ -125,7 +127,7 @@ func objection(paper *Solution, err error, gap ladder.Gap, check ladder.Outcome)
 		return "the paper's method ended as " + string(paper.Status)
 	case check.Best.Timed() && gap.Relative > tolerable/5 && gap.Relative > 2*doubt:
 		return fmt.Sprintf("the paper's method was %.2g%% off in the time of the singularity", 100*gap.Relative)
-	case gap.Relative+doubt > tolerable && gap.Relative > doubt:
+	case gap.Relative+doubt > tolerable && (gap.Relative > doubt || check.Error.Shifted < tolerable):
 		return fmt.Sprintf("the paper's method was %.2g%% off", 100*min(gap.Relative, 1e3))
 	}
 	return ""
@@ -139,10 +141,25 @@ func (j *job) instead(check ladder.Outcome, reason string, wasted Stats) (*Solut
 	}
 	sol.Choices = append(sol.Choices, Choice{Setting: "Method", Value: string(ByElements), Reason: reason})
 	sol.Estimate.Work.add(wasted)
-	if check.Best.Err == nil && !(check.Error.Relative < tolerable) {
+	if check.Error.Shifted < tolerable && check.Error.Relative >= tolerable {
+		sol.Warnings = append(sol.Warnings, blurred(check))
+	}
+	if check.Best.Err == nil && !(check.Error.Shifted < tolerable) {
 		sol.Warnings = append(sol.Warnings, unconfirmed(sol, check.Error.Relative, nil))
 	}
 	return sol, err
+}
+
+// blurred warns of an answer that is right but for the exact place of a jump.
+func blurred(o ladder.Outcome) Warning {
+	w := Warning{Kind: Unresolved}
+	for _, f := range o.Best.Judged() {
+		if rough := f.Rough(); len(rough) > 0 {
+			w.T, w.Message = f.T, fmt.Sprintf("the solution has a jump or an infinitely steep edge near x = %.6g. The accuracy holds "+
+				"for its place, but close to it the values may be %.2g%% off", f.X(rough[0]), 100*o.Error.Relative)
+		}
+	}
+	return w
 }
 
 // unconfirmed warns of an answer that may be off by more than is tolerable.
@@ -171,24 +188,23 @@ func (s *Solution) answer() ladder.Answer {
 	if s.Blowup != nil && s.Status != Finished {
 		a.End = s.Blowup.T
 	}
-	a.Difference = func(field *piecewise.Field, last bool, k int) (gap float64) {
+	a.State = func(field *piecewise.Field, last bool) *ladder.State {
 		f := s.Last()
 		if !last {
 			i, found := slices.BinarySearchFunc(s.Snapshots, field.T, func(f Frame, t float64) int { return cmp.Compare(f.T, t) })
 			if !found {
-				return math.Inf(1)
+				return nil
 			}
 			f = s.Snapshots[i]
 		}
-		shift := field.Origin - f.Origin
-		for i, u := range f.U[k] {
-			v, _ := field.Eval(k, f.Offset[i]-shift)
-			gap = max(gap, math.Abs(u-v))
-		}
-		return max(gap, field.Gap(k, func(offset float64) float64 {
-			u, _ := f.interpolate(k, f.onRing(offset+shift))
-			return u
-		}))
+		shift, points := field.Origin-f.Origin, slices.Clone(f.Offset)
+		floats.AddConst(-shift, points)
+		return &ladder.State{Points: points, Profile: func(k int) piecewise.Profile {
+			return func(offset float64) float64 {
+				u, _ := f.interpolate(k, min(max(f.onRing(offset+shift), f.Offset[0]), f.Offset[len(f.Offset)-1]))
+				return u
+			}
+		}}
 	}
 	return a
 }

@@ -47,15 +47,72 @@ func tail(c []quad, degree, stride int) float64 {
 
 // measure sets each element's error in the state y, marks those to split, and returns the worst.
 func (a *adapter) measure(y []quad) (worst float64) {
-	w := a.form
+	w, nodes := a.form, a.form.mesh.nodes
 	for e := range w.mesh.elements() {
-		n := &w.mesh.nodes[e]
+		n := &nodes[e]
+		n.towards, n.finest = 0, math.Inf(1)
 		for k := range w.n {
-			n.error = max(n.error, tail(y[e*w.block()+k:], w.basis.Degree, w.n)*a.scales.inverse[e*w.n+k])
+			c := y[e*w.block()+k:]
+			if size := tail(c, w.basis.Degree, w.n) * a.scales.inverse[e*w.n+k]; size > n.error {
+				if n.error = size; size > splitAbove {
+					n.towards = leaning(c, w.basis.Degree, w.n)
+				}
+			}
+		}
+		for _, side := range [...]int{-1, 1} {
+			if other, exists := w.mesh.neighbour(e, side); exists && n.width > steep*nodes[other].width {
+				if size := a.kink(y, e, other, side); size > max(n.error, splitAbove) {
+					n.error, n.towards, n.finest = size, side, steep*nodes[other].width
+				} else {
+					n.error = max(n.error, size)
+				}
+			}
 		}
 		n.split, worst = n.error > splitAbove, max(worst, n.error)
 	}
 	return worst
+}
+
+// steep is the greatest ratio of neighbours' widths that joining may make. Beyond it,
+// kink is needed.
+const steep = 4
+
+// kink returns the error, in tolerances, that element e causes
+// in a much narrower neighbour. It cannot hold what spreads from there, so it acts as
+// a wall. That hardly shows in its own coefficients, but the slope jumps.
+func (a *adapter) kink(y []quad, e, other, side int) (size float64) {
+	w := a.form
+	c, width := y[e*w.block():], w.mesh.nodes[e].width
+	narrow, facing := w.mesh.nodes[other].width, (1+side)/2
+	for k := range w.n {
+		jump := 0.0
+		for j, slope := range w.basis.EndSlopes[facing] {
+			jump += slope*c[j*w.n+k][0]/width - w.basis.EndSlopes[1-facing][j]*y[other*w.block()+j*w.n+k][0]/narrow
+		}
+		// The neighbour's own error makes a jump too.
+		jump = 2*narrow*math.Abs(jump) - KN*float64(w.basis.Degree)*tail(y[other*w.block()+k:], w.basis.Degree, w.n)
+		size = max(size, KK*jump*a.scales.inverse[other*w.n+k])
+	}
+	return size
+}
+
+var KK, KN, KL = envf("KK", 0.15), envf("KN", 4), envf("KL", 0.3)
+
+// leaning returns −1 or 1 if a polynomial's coefficients fall slowly and with the
+// signs of a layer at its left or its right end, and otherwise 0.
+func leaning(c []quad, degree, stride int) (side int) {
+	first := max(degree-4, 1)
+	if !(math.Abs(c[(degree-2)*stride][0]) > KL*math.Abs(c[first*stride][0])) {
+		return 0
+	}
+	for j := first; j < degree-2; j++ {
+		product := c[j*stride][0] * c[(j+1)*stride][0]
+		if product == 0 || float64(side)*product < 0 {
+			return 0
+		}
+		side = int(math.Copysign(1, product))
+	}
+	return side
 }
 
 // measureSources starts each element's error from how well its Gauss points sample
@@ -116,34 +173,46 @@ func (a *adapter) markPatches() (marked bool) {
 	nodes := a.form.mesh.nodes
 	for e := 0; len(a.patches) > 0 && e < len(nodes)-1; e++ {
 		n := &nodes[e]
-		n.split = n.width > a.widest(n.x, n.width)
+		n.split, n.towards = n.width > a.widest(n.x, n.width), 0
 		marked = marked || n.split
 	}
 	return marked
 }
 
-// remesh halves the marked elements of y at the time t, and may join neighbours
+// remesh splits the marked elements of y at the time t, and may join neighbours
 // that need not be apart. It reports whether anything changed.
 func (a *adapter) remesh(y *[]quad, t float64, join bool) (changed bool) {
+	for again := true; again; join = false {
+		var some bool
+		some, again = a.sweep(y, t, join)
+		changed = changed || some
+	}
+	return changed
+}
+
+// sweep is one pass of remesh. It leaves marked the pieces that must be cut again.
+func (a *adapter) sweep(y *[]quad, t float64, join bool) (changed, again bool) {
 	w, grid, old := a.form, a.form.mesh, *y
 	n, block, length := w.n, w.block(), grid.length()
 	a.nodes, a.y = a.nodes[:0], a.y[:0]
 	add := func(left node, coefficients []quad) {
-		left.split = false
 		a.nodes, a.y = append(a.nodes, left), append(a.y, coefficients[:block]...)
 	}
 	for e := 0; e < grid.elements(); e++ {
 		left, right := grid.nodes[e], &grid.nodes[e+1]
 		switch {
 		case left.split:
-			left.width /= 2
-			middle := node{x: left.x + left.width, speed: (left.speed + right.speed) / 2, width: left.width}
-			middle.birth = grid.born(t, middle.x)
-			for side, half := range [...]node{left, middle} {
+			cut, towards := piecewise.Cuts[1+left.towards], left.towards
+			middle := node{x: left.x + cut*left.width, speed: left.speed + cut*(right.speed-left.speed), width: (1 - cut) * left.width}
+			middle.birth, middle.finest, left.width = grid.born(t, middle.x), left.finest, cut*left.width
+			for side, part := range [...]node{left, middle} {
 				for k := range n {
-					w.basis.Halves[side].Apply(a.joined[k:], old[e*block+k:], n)
+					w.basis.Parts[1+towards][side].Apply(a.joined[k:], old[e*block+k:], n)
 				}
-				add(half, a.joined)
+				if part.split, part.towards = towards == 2*side-1 && part.width > part.finest, 0; part.split {
+					part.towards, again = towards, true
+				}
+				add(part, a.joined)
 			}
 			changed = true
 		case join && a.join(old, e, length):
@@ -152,13 +221,14 @@ func (a *adapter) remesh(y *[]quad, t float64, join bool) (changed bool) {
 			changed = true
 			e++
 		default:
+			left.towards = 0
 			add(left, old[e*block:])
 		}
 	}
 	a.nodes, a.y = append(a.nodes, grid.nodes[grid.elements()]), append(a.y, old[grid.elements()*block:]...)
 	grid.nodes, a.nodes, *y, a.y = a.nodes, grid.nodes, a.y, old
 	grid.findAnchors()
-	return changed
+	return changed, again
 }
 
 // join sets joined to one polynomial for elements e and e + 1, and reports whether that is good enough.
@@ -177,6 +247,11 @@ func (a *adapter) join(y []quad, e int, length float64) bool {
 	if right.pinned || right.split || h > 0.51*length || max(larger.error*growth/4, left.error, right.error) > 2*joinBelow ||
 		h > a.widest(left.x, h) {
 		return false
+	}
+	for i, side := range [...]int{-1, 1} {
+		if other, exists := w.mesh.neighbour(e+i, side); exists && h > steep*w.mesh.nodes[other].width {
+			return false
+		}
 	}
 	a.fitter.Cut(2*left.width/h - 1)
 	forgiveness := min(h/a.scales.forgiven, 1) / min(larger.width/a.scales.forgiven, 1)
@@ -202,16 +277,14 @@ func (a *adapter) join(y []quad, e int, length float64) bool {
 // markSteep marks the elements that are far wider than a neighbour, and reports
 // whether there are any. What lies in a tiny element is about to spread from it.
 func (m *mesh) markSteep() (marked bool) {
-	const ratio = 5
-	last := m.elements() - 1
+	const ratio = 6
 	for e := range m.elements() {
-		before, after := max(e-1, 0), min(e+1, last)
-		if m.ring {
-			before, after = (e+last)%(last+1), (e+1)%(last+1)
-		}
 		n := &m.nodes[e]
-		n.split = n.width > ratio*min(m.nodes[before].width, m.nodes[after].width)
-		marked = marked || n.split
+		for _, side := range [...]int{-1, 1} {
+			if other, exists := m.neighbour(e, side); exists && n.width > ratio*m.nodes[other].width {
+				n.split, n.towards, n.finest, marked = true, side, ratio*m.nodes[other].width, true
+			}
+		}
 	}
 	return marked
 }

@@ -17,7 +17,15 @@ func (z *lineariser) border(at *stages, dt float64) error {
 	for j := range seam {
 		i := size + j
 		value, rate, change := at.value[i], at.rate[i], at.change[i]
-		step := nudge(value[0], z.scales.local[len(z.scales.local)-w.extras+j])
+		scale := z.scales.local[len(z.scales.local)-w.extras+j]
+		for a := range w.mesh.anchors {
+			for side := 0; side < 2 && w.mesh.anchors[a].position == j; side++ {
+				if e, exists := w.beside(&w.mesh.anchors[a], side); exists {
+					scale = min(scale, w.mesh.nodes[e].width)
+				}
+			}
+		}
+		step := nudge(value[0], scale)
 		at.value[i][1] += step
 		at.change[i][1] += step
 		at.rate[i][2] += step / dt
@@ -46,10 +54,16 @@ func (z *lineariser) constraints(state *stages) error {
 	state.count = 1
 	for i := range w.mesh.anchors {
 		at := &w.mesh.anchors[i]
+		at.diffusivity = 0
 		for side := range at.sides {
 			if e, exists := w.beside(at, side); exists {
 				if err := w.element(z.residual, e, state); err != nil {
 					return err
+				}
+				for k := range w.n {
+					if c := z.characters[(e*w.n+k)*w.n+k]; c.capacity > 0 {
+						at.diffusivity = max(at.diffusivity, c.diffusion/c.capacity)
+					}
 				}
 				copy(at.weak[side], z.residual[(1-side)*w.block():])
 			}
@@ -101,7 +115,7 @@ func (z *lineariser) bySide(at *anchor, side int, out []float64, f func([]float6
 		return !zeros(out)
 	}
 	for l := range n {
-		scale, weak := z.scales.local[e*n+l], z.matrix.block(e).slice((end+l)*m, m)
+		scale, weak := z.scales.reach(e, l), z.matrix.block(e).slice((end+l)*m, m)
 		factor := w.fluxFactor(at, side)
 		// Nearly every condition is linear in the flux, and may have large terms besides.
 		step := nudge(s.F[l], math.Abs(factor*weak.stiffness[end+l])*scale)

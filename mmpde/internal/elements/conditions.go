@@ -111,8 +111,11 @@ func (w *weakForm) equations(r []float64) {
 		switch {
 		case v.Rate != nil:
 			r[j] = -v.Rate(&w.state)
-		case v.Residual != nil:
-			r[j] = v.Residual(&w.state)
+		case v.Residual != nil && !(w.held && v.Locates != model.Nowhere):
+			age := 1 + (w.state.T-w.eased)/w.easing
+			if r[j] = v.Residual(&w.state); w.unmet[j] != 0 {
+				r[j] -= w.unmet[j] / (age * age)
+			}
 		}
 	}
 	if w.model.Ends != nil {
@@ -151,7 +154,7 @@ func (w *weakForm) constrain(r []quad, at *stages) error {
 		}
 		w.equations(w.eqns)
 		for j, v := range w.model.Variables {
-			if v.Rate != nil {
+			if v.Rate != nil || w.held && v.Residual != nil && v.Locates != model.Nowhere {
 				w.eqns[j] += at.rate[size+j][l]
 			} else if v.Integrand != nil {
 				w.eqns[j] = w.values[j] - w.integrals[j][l]

@@ -18,7 +18,11 @@ type node struct {
 	width  float64
 	birth  piecewise.Birth
 	pinned bool // an anchor sits here
-	split  bool // the element is to be halved
+	split  bool // the element is to be cut
+	// towards is −1 or 1 if the trouble lies at the left or the right end, so that the cut
+	// should be near there. It is then repeated until that end's piece is at most finest.
+	towards int
+	finest  float64
 	// error is the element's in the last step, in tolerances.
 	error float64
 }
@@ -33,6 +37,11 @@ type anchor struct {
 	plain   model.Boundary
 	coupled model.Coupled
 	seam    bool
+	// An implicit anchor lies where a condition holds, with no law for its speed. The
+	// shorter a step, the less it tells of that place.
+	implicit bool
+	// diffusivity is the greatest beside it, when the matrix was last formed.
+	diffusivity float64
 	// sides are before and after it. weak holds their elements' own residuals at the node.
 	sides [2]model.Side
 	weak  [2][]quad
@@ -69,6 +78,23 @@ func (m *mesh) span(from, to int) (length float64) {
 
 // segment returns the length between an anchor and the next.
 func (m *mesh) segment(a int) float64 { return m.span(m.anchors[a].node, m.anchors[a+1].node) }
+
+// neighbour returns the element to the left (−1) or right (1) of e, unless an
+// end or an interface comes between.
+func (m *mesh) neighbour(e, side int) (other int, exists bool) {
+	node := e + (1+side)/2
+	if m.circles && (node == 0 || node == m.elements()) {
+		return m.elements() - 1 - e, true
+	}
+	return e + side, !m.nodes[node].pinned
+}
+
+// unmark clears the marks to split.
+func (m *mesh) unmark() {
+	for i := range m.nodes {
+		m.nodes[i].split, m.nodes[i].towards = false, 0
+	}
+}
 
 func (m *mesh) born(t, x float64) piecewise.Birth {
 	m.births++

@@ -56,6 +56,12 @@ type Stats struct {
 	Work float64
 }
 
+// Add counts the work of another run too.
+func (s *Stats) Add(other Stats) {
+	s.Steps, s.Rejected, s.Work = s.Steps+other.Steps, s.Rejected+other.Rejected, s.Work+other.Work
+	s.Residuals, s.Jacobians = s.Residuals+other.Residuals, s.Jacobians+other.Jacobians
+}
+
 // Vanished is the status of a run whose interval has shrunk to nothing.
 const Vanished run.Status = "vanished"
 
@@ -93,7 +99,6 @@ const (
 	// maxStrain is the most by which an element may change its length in a step.
 	maxStrain = 0.35
 	// narrow is the share of the interval below which errors are forgiven early in a run.
-	narrow = 1e-3
 	// maxStored limits the numbers in the Newton matrix: 1 GB.
 	maxStored = 1 << 27
 	maxTries  = 200
@@ -128,6 +133,9 @@ func (s *Solver) Step(leeway float64) (run.Step, error) {
 			return s.accept()
 		}
 		s.stats.Rejected++
+	}
+	if s.longest == 0 && s.rejection != nil {
+		return run.Step{}, s.inconsistent(s.rejection)
 	}
 	return run.Step{}, fmt.Errorf("%w: %w", integrator.ErrStepTooSmall, s.cause())
 }
@@ -169,7 +177,7 @@ func (s *Solver) moveOn() error {
 		s.mesh.advance()
 		s.clock.advance(s.stepper.dt, s.lands)
 		s.stepper.advance()
-		s.adapter.patches = s.clock.meeting(s.adapter.patches[:0], s.dt)
+		s.findPatches(s.dt)
 		s.remesh(true)
 		if s.clock.passJump() {
 			if err := s.restart(); err != nil {
@@ -188,6 +196,19 @@ func (s *Solver) moveOn() error {
 	return nil
 }
 
+// findPatches lists where a step dt needs narrow elements, whatever their errors: at
+// thin sources, and at an implicit anchor, which only the diffusion near it can place.
+func (s *Solver) findPatches(dt float64) {
+	s.adapter.patches = s.clock.meeting(s.adapter.patches[:0], dt)
+	for _, a := range s.mesh.anchors {
+		if x, reach := s.mesh.nodes[a.node].x, math.Sqrt(a.diffusivity*dt); a.implicit && reach > 1e-12*math.Abs(x) {
+			s.adapter.patches = append(s.adapter.patches, model.Patch{X0: x - reach, X1: x + reach, Width: KR * reach})
+		}
+	}
+}
+
+var KR = envf("KR", 6)
+
 func (s *Solver) remesh(join bool) {
 	if s.adapter.remesh(&s.stepper.y, s.clock.t(), join) {
 		s.stepper.stale = true
@@ -202,7 +223,7 @@ func (s *Solver) try(failures int) bool {
 		dt = min(dt, s.options.MaxStep)
 	}
 	dt, s.lands = s.clock.limit(dt)
-	for s.adapter.patches = s.clock.meeting(s.adapter.patches[:0], dt); s.adapter.markPatches(); {
+	for s.findPatches(dt); s.adapter.markPatches(); {
 		s.remesh(false)
 	}
 	s.forgive(dt)
@@ -212,24 +233,45 @@ func (s *Solver) try(failures int) bool {
 		s.adapter.measureSources(s.duration(dt))
 		timeError, err = s.stepper.timeError(s.options.Within && failures < 3, s.timeAllowance())
 	}
+	if err == nil && traceEvery > 0 { //DEBUG
+		s.adapter.measure(s.stepper.next) //DEBUG
+	} //DEBUG
+	s.trace(dt, timeError, err) //DEBUG
 	switch {
 	case err != nil:
-		s.rejection, s.dt, s.stepper.stale = err, dt/3, true
+		s.rejection, s.dt, s.lastDt, s.stepper.stale = err, dt/3, 0, true
 		s.stepper.order = min(s.stepper.order, max(1-failures, 0))
 	case timeError > 1:
 		s.scales.reject(s.clock.elapsed() + dt)
 		s.dt = dt * max(stepFactor(timeError), 0.1)
+		if s.longest == 0 && s.adapter.measure(s.stepper.next) > timeError*repeatAbove {
+			s.refine()
+		}
 	case s.adapter.measure(s.stepper.next) > repeatAbove:
-		s.remesh(false)
-		s.dt = 0.8 * dt
+		s.refine()
+		s.dt, s.lastDt = KS*dt, 0
 	default:
 		s.choose(dt, timeError, failures)
 		return true
 	}
-	for i := range s.mesh.nodes {
-		s.mesh.nodes[i].split = false
-	}
+	s.mesh.unmark()
 	return false
+}
+
+var KS = envf("KS", 0.8)
+
+// refine splits the worst elements. The others may only be polluted by them.
+func (s *Solver) refine() {
+	worst := 0.0
+	for _, n := range s.mesh.nodes {
+		worst = max(worst, n.error)
+	}
+	for i := range s.mesh.nodes {
+		if n := &s.mesh.nodes[i]; n.error < min(worst/10, worst*worst/300) {
+			n.split = false
+		}
+	}
+	s.remesh(false)
 }
 
 // timeAllowance is the error allowed in t, in tolerances. The estimate is of order
@@ -324,3 +366,5 @@ func (s *Solver) vanished(f *piecewise.Field) (bool, error) {
 	}
 	return false, nil
 }
+
+var narrow, KE = envf("NARROW", 1e-3), envf("KE", 3)

@@ -64,6 +64,8 @@ type stepper struct {
 	factored   float64 // the dt of the factors
 	rate       float64 // at which Newton's iteration last converged
 	iterations int
+	// An iteration that stalls on corrections below noise has met round-off, and is done.
+	noise float64
 
 	residuals, factorisations int
 }
@@ -131,7 +133,7 @@ func (s *stepper) prepare(afresh bool, theta float64) error {
 	if afresh {
 		s.visit(lanes.All(theta), 1)
 		s.stale, s.factored = true, 0
-		if err := s.linear.linearise(&s.at, s.dt); err != nil {
+		if err := s.linear.linearise(&s.at, s.y, s.dt); err != nil {
 			return err
 		}
 		s.stale = false
@@ -219,6 +221,9 @@ func (s *stepper) solve(dt, strain float64) error {
 		case size < newtonTolerance || s.rate < 1 && size*s.rate < newtonTolerance*(1-s.rate) && (before > 0 || s.rate < 0.01):
 			s.conclude()
 			return nil
+		case s.iterations > 2 && before > 0 && s.rate > 0.4 && size < s.noise:
+			s.conclude()
+			return nil
 		case !num.Finite(size) || s.iterations > 2 && before > 0 && size*math.Pow(s.rate, float64(maxIterations-s.iterations)) > newtonTolerance:
 			return errDiverges
 		}
@@ -285,7 +290,7 @@ func (s *stepper) timeError(within bool, allowed float64) (float64, error) {
 	if size > 0.3 { // Pass it through again, to damp the stiff modes that a change of mesh stirs up.
 		s.linear.matrix.weigh(s.dz, s.r)
 		s.linear.matrix.solve(s.dz)
-		size = max(s.errorNorm(s.dz, 0)/allowed, 0.3)
+		size = max(s.errorNorm(s.dz, 0)/allowed, KC)
 	}
 	if size = max(size, inner); math.IsNaN(size) {
 		return 0, errDiverges
@@ -297,7 +302,7 @@ func (s *stepper) timeError(within bool, allowed float64) (float64, error) {
 func (s *stepper) errorNorm(z []quad, lane int) float64 {
 	size := s.scales.norm(z, lane, lane+1)
 	for j := range s.form.extras {
-		if v := s.form.model.Variables; j >= len(v) || v[j].Rate != nil || v[j].Locates != 0 {
+		if v := s.form.model.Variables; j >= len(v) || v[j].Rate != nil {
 			size = max(size, s.scales.extraNorm(z, j, lane, lane+1))
 		}
 	}
@@ -334,3 +339,5 @@ func (s *stepper) advance() {
 	}
 	s.y, s.next, s.unit = s.next, s.y, s.dt
 }
+
+var KC = envf("KC", 0.1)

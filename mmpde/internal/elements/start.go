@@ -26,7 +26,10 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 	}
 	a := &matrix{n: n, m: (basis.Degree + 1) * n, extras: len(extras), units: make([]float64, n+len(extras))}
 	linear := newLineariser(s.form, a, s.scales)
-	s.stepper = stepper{scheme: theScheme(), form: s.form, linear: linear, scales: s.scales, clock: s.clock, unit: 1}
+	s.stepper = stepper{scheme: theScheme(), form: s.form, linear: linear, scales: s.scales, clock: s.clock, unit: 1, noise: 0.3}
+	if slices.ContainsFunc(s.mesh.anchors, func(a anchor) bool { return a.implicit }) {
+		s.stepper.noise = 30 // Such an anchor magnifies round-off.
+	}
 	s.adapter = newAdapter(linear)
 	s.steerer = steerer{form: s.form, weights: make([]float64, n)}
 	s.extent = make([]float64, len(places)-1)
@@ -92,6 +95,9 @@ func (s *Solver) placeAnchors(interfaces []float64) (places, extras []float64) {
 		}
 	}
 	for _, p := range slices.Concat([]placed{left}, inner, []placed{right}) {
+		if p.position >= 0 && p.position < len(m.Variables) {
+			p.implicit = m.Variables[p.position].Residual != nil
+		}
 		s.mesh.anchors, places = append(s.mesh.anchors, p.anchor), append(places, p.x)
 	}
 	s.openGaps(places, extras)
@@ -168,8 +174,11 @@ func (s *Solver) rampWidth(x float64) float64 {
 func (s *Solver) restart() error {
 	s.longest, s.lastDt = 0, 0
 	s.forgive(0)
+	s.integrate()
 	s.impose()
 	step := &s.stepper
+	s.form.held = true
+	defer func() { s.form.held = false }()
 	dt := 1e-8 * min(s.horizon, s.clock.now.Until(s.clock.judged[0]))
 	if diffusivity, _ := s.model.Paces(); s.model.Length() == 0 && s.stats.Steps == 0 && diffusivity > 0 {
 		dt = min(dt, 1e-8*s.mesh.length()*s.mesh.length()/diffusivity)
@@ -197,14 +206,28 @@ func (s *Solver) restart() error {
 			passes = 0
 		}
 	}
-	for i := range s.mesh.nodes {
-		s.mesh.nodes[i].split = false
-	}
-	step.unit, step.order, step.rate, step.stale = dt, 1, 1, true
+	s.mesh.unmark()
+	step.unit = dt
 	s.scales.gauge(step.y)
 	s.scales.accept(s.clock.elapsed())
 	s.firstStep()
+	s.ease()
+	step.order, step.rate, step.stale = 1, 1, true
 	return nil
+}
+
+// ease lets the condition of each implicit anchor take hold gradually, in a time
+// too short to matter. To meet it at once would take an infinite speed.
+func (s *Solver) ease() {
+	w := s.form
+	w.eased, w.easing = s.clock.t(), max(KE*s.options.Tolerance*s.horizon, 1e4*num.Epsilon*math.Abs(s.clock.t()))
+	s.standStill()
+	w.loadSides(&s.stepper.at, 3) // The fluxes are still those at the end of the short step.
+	for _, a := range s.mesh.anchors {
+		if a.implicit {
+			w.unmet[a.position], s.dt = s.model.Variables[a.position].Residual(&w.state), w.easing/10
+		}
+	}
 }
 
 // takeAlgebraic keeps, of the short step, the rates and the values of the unknowns
@@ -254,7 +277,13 @@ func (s *Solver) firstStep() {
 
 func (s *Solver) inconsistent(cause error) error {
 	if errors.Is(cause, errDiverges) {
-		cause = fault.Reject("no values satisfy the equations: is a condition missing or given twice, or is the guess for an unknown with no rate too far off?")
+		equations := "the equations"
+		for _, v := range s.model.Variables {
+			if v.Residual != nil {
+				equations += " and the Residual of " + v.Name
+			}
+		}
+		cause = fault.Reject("no values were found to satisfy %s: is a condition missing or given twice, or is the guess for an unknown with no rate too far off?", equations)
 	}
 	if s.stats.Steps == 0 {
 		return fault.AtStart(cause)
@@ -272,10 +301,7 @@ func (s *Solver) impose() {
 		if !a.conditioned() {
 			continue
 		}
-		step.order = 0
-		step.begin(1)
-		step.visit(quad{}, 1)
-		s.mesh.place(quad{}, step.at.change[w.size():], step.at.rate[w.size():])
+		s.standStill()
 		w.loadSides(&step.at, 0)
 		wanted, jumps := w.fixedValues(a), false
 		for k, u := range wanted {
@@ -302,15 +328,47 @@ func (s *Solver) impose() {
 	s.scales.accept(s.clock.elapsed())
 }
 
-// refineAt halves the elements beside an anchor until they are ramps.
+// refineAt cuts the elements beside an anchor until they are ramps.
 func (s *Solver) refineAt(a *anchor) {
-	for marked := true; marked; {
-		marked = false
-		for side := range a.sides {
-			if e, exists := s.form.beside(a, side); exists && s.mesh.nodes[e].width > s.rampWidth(s.mesh.nodes[a.node].x) {
-				s.mesh.nodes[e].split, marked = true, true
+	ramp := s.rampWidth(s.mesh.nodes[a.node].x)
+	for side := range a.sides {
+		if e, exists := s.form.beside(a, side); exists && s.mesh.nodes[e].width > ramp {
+			n := &s.mesh.nodes[e]
+			n.split, n.towards, n.finest = true, 1-2*side, ramp
+		}
+	}
+	s.remesh(false)
+}
+
+// integrate gives the variables that are integrals their values. A zero in their
+// place could be fatal to the equations that read them.
+func (s *Solver) integrate() {
+	w, step, p := s.form, &s.stepper, s.form.point
+	for range p.integrands { // One may read another.
+		s.standStill()
+		clear(w.integrals)
+		for e := range s.mesh.elements() {
+			w.sample(e, &step.at)
+			for q, weight := range w.basis.Weights {
+				w.load(e, q, 0, &step.at)
+				for _, j := range p.integrands {
+					w.integrals[j][0] += weight * s.mesh.width[e][0] / 2 * s.model.Variables[j].Integrand(p.x, p.t, p.u, p.ux)
+				}
 			}
 		}
-		s.remesh(false)
+		for _, j := range p.integrands {
+			if v := w.integrals[j][0]; num.Finite(v) {
+				step.y[w.size()+j] = quad{v}
+			}
+		}
 	}
+}
+
+// standStill shows the present state to the weak form, with no rates.
+func (s *Solver) standStill() {
+	step, size := &s.stepper, s.form.size()
+	step.order = 0
+	step.begin(1)
+	step.visit(quad{}, 1)
+	s.mesh.place(quad{}, step.at.change[size:], step.at.rate[size:])
 }

@@ -18,6 +18,8 @@ type yardstick struct {
 	ahead, until float64
 	// calm is the variation before the steps last became negligible.
 	calm float64
+	// driven is the most that the others could drive it to, over the whole interval.
+	driven float64
 }
 
 // variation returns that of a state between low and high. One that decays is
@@ -168,8 +170,14 @@ func (t *tolerance) weigh() {
 // k in a time dt, if they vary over a distance h, given one element's characters.
 func (t *tolerance) response(characters []character, k int, dt, h float64) float64 {
 	n := t.form.n
-	drive, own := 0.0, 0.0
-	for l, c := range characters[k*n:][:n] {
+	// A matrix of capacities may put the rate of k in another's equation.
+	drive, own, row := 0.0, 0.0, k
+	for i := 0; i < n && characters[row*n+k].capacity == 0; i++ {
+		if characters[i*n+k].capacity != 0 {
+			row = i
+		}
+	}
+	for l, c := range characters[row*n:][:n] {
 		if size := c.capacity/dt + c.reaction + (c.transport+c.diffusion/h)/h; l == k {
 			own = size
 		} else {
@@ -189,17 +197,22 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 	w := t.form
 	n, block, elements, length := w.n, w.block(), w.mesh.elements(), w.mesh.length()
 	t.inverse = resize(t.inverse, len(t.local))
+	for k := range n {
+		t.sticks[k].driven = 0
+	}
 	for e := range elements {
 		h := w.mesh.nodes[e].width
-		weight := min(h/t.forgiven, 1)
 		for k := range n {
 			i := e*n + k
-			if characters := z.characters[e*n*n:][:n*n]; n > 1 && z.algebraic(e, k) {
-				t.local[i] = max(t.local[i], t.response(characters, k, dt, h))
-			} else if n > 1 {
-				t.local[i] = max(t.local[i], crosstalk*t.response(characters, k, dt, length))
+			if characters := z.characters[e*n*n:][:n*n]; n > 1 {
+				driven := t.response(characters, k, dt, length)
+				t.sticks[k].driven, t.local[i] = max(t.sticks[k].driven, driven), max(t.local[i], crosstalk*driven)
+				if z.algebraic(e, k) {
+					t.local[i] = max(t.local[i], t.response(characters, k, dt, h))
+				}
 			}
 			size := max(math.Abs(y[e*block+k][0]), math.Abs(y[(e+1)*block+k][0]))
+			weight := min(h/(t.forgiven*(1+KF*z.characters[i*n+k].roughness)), 1)
 			t.inverse[i] = weight / max(t.relative*t.local[i], roundOff*size, 1e-300)
 		}
 	}
@@ -213,6 +226,11 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 	for k := 0; w.mesh.ring && k < n; k++ {
 		t.inverse[len(t.inverse)-n+k] = 0 // They are the coefficients at the seam again.
 	}
+}
+
+// reach returns the size of a change in component k that its terms surely feel, in element e.
+func (t *tolerance) reach(e, k int) float64 {
+	return max(t.local[e*t.form.n+k], crosstalk*t.sticks[k].driven)
 }
 
 // extraResponse is response for a variable, from its row of the Newton matrix.
@@ -262,3 +280,5 @@ func (t *tolerance) extraNorm(z []quad, j, a, b int) float64 {
 	entry := &z[len(z)-t.form.extras+j]
 	return (math.Abs(entry[a]) + math.Abs(entry[b])) * t.inverse[len(t.inverse)-t.form.extras+j]
 }
+
+var KF = envf("KF", 100)

@@ -73,6 +73,11 @@ func (s *Solver) fill(f *piecewise.Field, at *stages) {
 		f.Nodes[i] = piecewise.Node{
 			Offset: grid.x[i][0], Speed: grid.speed[i][0], Width: grid.width[i][0], Pinned: grid.nodes[i].pinned, Birth: grid.nodes[i].birth,
 		}
+		for k := 0; i < last && s.taken && k < s.form.n; k++ {
+			if s.stepper.linear.characters[(i*s.form.n+k)*s.form.n+k].roughness > 0.1 {
+				f.Nodes[i].Rough = true
+			}
+		}
 		if i < last && grid.width[i][0] < grid.width[finest][0] {
 			finest = i
 		}
@@ -128,17 +133,14 @@ func (s *Solver) Field(f *piecewise.Field) {
 // through zero, and for one in which the terms that drive it cancel.
 func (s *Solver) judgedScales(scales []float64) []float64 {
 	t, f, n := s.scales, &s.view.end, s.form.n
-	elapsed, length := s.view.endInstant.T-s.model.T0, f.X1-f.X0
-	characters := s.stepper.linear.characters
+	elapsed := s.view.endInstant.T - s.model.T0
 	for k := range n + len(f.Values) {
 		y, rate, driven := &t.sticks[k], 0.0, 0.0
 		if k < n {
 			for i := k; i < len(f.Rates); i += s.form.block() {
 				rate = max(rate, math.Abs(f.Rates[i])+math.Abs(f.Rates[min(i+n, len(f.Rates)-1)]))
 			}
-			for e := 0; n > 1 && e < len(characters)/(n*n); e++ {
-				driven = max(driven, t.response(characters[e*n*n:], k, s.stepper.dt, length))
-			}
+			driven = y.driven
 		} else if rate = math.Abs(f.ValueRates[k-n]); s.model.Variables[k-n].Locates != 0 {
 			driven = slices.Max(s.extent) / crosstalk
 		} else {

@@ -29,12 +29,21 @@ type weakForm struct {
 	// come first, then the ends that a law moves, then the values at a ring's seam.
 	n, extras int
 	scalar    bool // the quick path will do
+	// held keeps the implicit anchors where they are.
+	held bool
+	// unmet holds what their residuals were at the time eased. That fades over a time easing.
+	unmet         []float64
+	eased, easing float64
 
 	// At one element's Gauss points, with the components side by side.
 	samples, rates, slopeRates, bends, terms []quad
 	integrals, shared                        []quad
 	// sources and capacities keep those of the last stage at every point, for adapt.
 	sources, capacities []float64
+	// damping[(e n + k) n + l] weighs the last bubble of component l in that of equation k.
+	damping []float64
+	// viscosity[e n + k] is added to the diffusion of component k, over the width.
+	viscosity []float64
 
 	state        model.State
 	p, q, row    []float64
@@ -49,7 +58,7 @@ func newWeakForm(m *model.Model, b *piecewise.Basis, grid *mesh, extras int) *we
 		slopeRates: make([]quad, size), bends: make([]quad, size),
 		integrals: make([]quad, len(m.Variables)), shared: make([]quad, n),
 		p: make([]float64, n), q: make([]float64, n), row: make([]float64, n),
-		values: make([]float64, extras), eqns: make([]float64, extras),
+		values: make([]float64, extras), eqns: make([]float64, extras), unmet: make([]float64, extras), easing: 1,
 	}
 	w.scalar = n == 1 && len(m.Variables) == 0 && m.CapacityMatrix == nil && m.Mixed == nil
 	for _, term := range [...]*model.Term{m.Capacity, m.Flux, m.Source} {
@@ -80,6 +89,24 @@ func (w *weakForm) residual(r []quad, at *stages) error {
 		copy(w.shared, rows[:n])
 		if err := w.element(rows, e, at); err != nil {
 			return err
+		}
+		for i, d := range w.damping[e*n*n:][:n*n] {
+			if d != 0 {
+				addScaled(&rows[block-n+i/n], d, &at.value[(e+1)*block-n+i%n])
+			}
+		}
+		for k, nu := range w.viscosity[e*n:][:n] {
+			if nu == 0 {
+				continue
+			}
+			y := at.value[e*block+k:]
+			for j := 1; j < w.basis.Degree; j++ {
+				addScaled(&rows[j*n+k], nu*float64(8*j+4), &y[j*n])
+			}
+			rise := y[block]
+			addScaled(&rise, -1, &y[0])
+			addScaled(&rows[k], -nu, &rise)
+			addScaled(&rows[block+k], nu, &rise)
 		}
 		if grid.nodes[e].pinned {
 			copy(grid.anchors[next].weak[0], w.shared)

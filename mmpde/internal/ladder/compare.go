@@ -1,6 +1,7 @@
 package ladder
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -17,15 +18,19 @@ type Gap struct {
 	Final float64
 	// Relative is the worst over all that is judged, each against its own scale.
 	Relative float64
+	// Shifted is Relative, but lets a jump or an infinitely steep edge be slightly out of place.
+	Shifted float64
 }
 
 // Unknown is the gap between answers that cannot be compared.
-var Unknown = Gap{math.Inf(1), math.Inf(1)}
+var Unknown = Gap{math.Inf(1), math.Inf(1), math.Inf(1)}
 
-func (g Gap) times(factor float64) Gap { return Gap{factor * g.Final, factor * g.Relative} }
+func (g Gap) times(factor float64) Gap {
+	return Gap{factor * g.Final, factor * g.Relative, factor * g.Shifted}
+}
 
 func (g Gap) atLeast(floor Gap) Gap {
-	return Gap{max(g.Final, floor.Final), max(g.Relative, floor.Relative)}
+	return Gap{max(g.Final, floor.Final), max(g.Relative, floor.Relative), max(g.Shifted, floor.Shifted)}
 }
 
 // An Answer is what a run of any method is compared by.
@@ -33,9 +38,16 @@ type Answer struct {
 	Status run.Status
 	// End is the time of the singularity if there is one, and otherwise that of the last state.
 	End float64
-	// Difference returns the largest difference from f in unknown k, at a snapshot's
-	// time or, if last is set, in the last state. The variables follow the components.
-	Difference func(f *piecewise.Field, last bool, k int) float64
+	// State returns the answer's last state, or else its snapshot at the time of f, or nil.
+	State func(f *piecewise.Field, last bool) *State
+}
+
+// A State is an answer at one time, by the offsets of the field that it is compared with.
+type State struct {
+	Profile func(k int) piecewise.Profile
+	// Points are where it is known best.
+	Points []float64
+	Values []float64
 }
 
 // Timed reports whether the answer of a run is the time at which it ends.
@@ -52,70 +64,96 @@ func (r *Run) End() float64 {
 }
 
 func (r *Run) answer() Answer {
-	return Answer{r.Status, r.End(), func(f *piecewise.Field, last bool, k int) float64 {
+	return Answer{r.Status, r.End(), func(f *piecewise.Field, last bool) *State {
 		own := r.Last()
 		if !last {
-			i := slices.IndexFunc(r.Snapshots, func(e run.Entry[*piecewise.Field]) bool { return e.T == f.T })
-			if i < 0 {
-				return math.Inf(1)
+			i, found := slices.BinarySearchFunc(r.Snapshots, f.T, func(e run.Entry[*piecewise.Field], t float64) int { return cmp.Compare(e.T, t) })
+			if !found {
+				return nil
 			}
 			own = r.Snapshots[i].Item
 		}
-		if k >= f.Components {
-			return math.Abs(f.Values[k-f.Components] - own.Values[k-f.Components])
-		}
-		return piecewise.Distance(f, own, k)
+		return &State{func(k int) piecewise.Profile { return own.Profile(k, f.Origin) }, own.Points(f.Origin), own.Values}
 	}}
 }
 
-// Compare returns the gap between a run and another answer.
-func (r *Run) Compare(other Answer) Gap {
+// Compare returns the gap between a run and another answer. Slack is the share of
+// the interval by which Gap.Shifted lets a jump be out of place.
+func (r *Run) Compare(other Answer, slack float64) Gap {
 	if other.Status != r.Status {
 		return Unknown
 	}
-	return r.judge(math.Abs(r.End()-other.End), other.Difference)
+	return r.judge(math.Abs(r.End()-other.End), func(f *piecewise.Field, misses [][2]float64) {
+		state := other.State(f, f == r.Last())
+		if state == nil {
+			misses[0] = [2]float64{math.Inf(1), math.Inf(1)}
+			return
+		}
+		points := append(f.Points(f.Origin), state.Points...)
+		for k := range f.Components {
+			misses[k][0], misses[k][1] = f.Distance(k, state.Profile(k), points, slack*(f.X1-f.X0))
+		}
+		for j, v := range f.Values {
+			miss := math.Abs(v - state.Values[j])
+			misses[f.Components+j] = [2]float64{miss, miss}
+		}
+	})
 }
 
 // share returns the gap in which everything is off by a share of its scale.
 func (r *Run) share(share float64) Gap {
-	return r.judge(share*(r.End()-r.Frames[0].T), func(f *piecewise.Field, _ bool, k int) float64 { return share * f.Scales[k] })
+	return r.judge(share*(r.End()-r.Frames[0].T), func(f *piecewise.Field, misses [][2]float64) {
+		for k, scale := range f.Scales {
+			misses[k] = [2]float64{share * scale, share * scale}
+		}
+	})
 }
 
-// judge sums up an error in the time at which the run ended, and errors in its states.
-func (r *Run) judge(late float64, miss func(f *piecewise.Field, last bool, k int) float64) (g Gap) {
+// judge sums up an error in the time at which the run ended, and errors in its states:
+// for each unknown, the strict one and the shifted one.
+func (r *Run) judge(late float64, measure func(f *piecewise.Field, misses [][2]float64)) (g Gap) {
 	if r.Timed() || r.Status == run.Stopped {
 		g.Relative = ratio(late, r.End()-r.Frames[0].T)
+		g.Shifted = g.Relative
 	}
-	var judged []*piecewise.Field
+	if r.Timed() {
+		g.Final = late
+	}
+	judged := r.Judged()
+	least, misses := make([]float64, len(r.Last().Scales)), make([][2]float64, len(r.Last().Scales))
+	for k := range least {
+		// A snapshot taken before anything has happened need not be known to every digit.
+		for _, f := range judged {
+			least[k] = max(least[k], 1e-3*f.Scales[k])
+		}
+		if r.Status == run.NoBlowup { // Nor need what is left of a decay.
+			least[k] = max(least[k], 1e-2*r.Frames[0].Item.Scales[k])
+		}
+	}
+	for _, f := range judged {
+		measure(f, misses)
+		for k, miss := range misses {
+			scale := max(f.Scales[k], least[k], noise(f, k))
+			g.Relative, g.Shifted = max(g.Relative, ratio(miss[0], scale)), max(g.Shifted, ratio(miss[1], scale))
+			if f == r.Last() {
+				g.Final = max(g.Final, miss[0])
+			}
+		}
+	}
+	return g
+}
+
+// Judged returns the states that an accuracy applies to.
+func (r *Run) Judged() (judged []*piecewise.Field) {
 	for _, s := range r.Snapshots {
 		if _, named := slices.BinarySearch(r.Options.Times, s.T); named {
 			judged = append(judged, s.Item)
 		}
 	}
-	if r.Timed() {
-		g.Final = late
-	} else {
+	if !r.Timed() {
 		judged = append(judged, r.Last())
 	}
-	for k := range r.Last().Scales {
-		// A snapshot taken before anything has happened need not be known to every digit.
-		least := 0.0
-		for _, f := range judged {
-			least = max(least, 1e-3*f.Scales[k])
-		}
-		if r.Status == run.NoBlowup { // Nor need what is left of a decay.
-			least = max(least, 1e-2*r.Frames[0].Item.Scales[k])
-		}
-		for _, f := range judged {
-			last := f == r.Last()
-			size := miss(f, last, k)
-			if last {
-				g.Final = max(g.Final, size)
-			}
-			g.Relative = max(g.Relative, ratio(size, max(f.Scales[k], least, noise(f, k))))
-		}
-	}
-	return g
+	return judged
 }
 
 // noise is the least that unknown k can be said to vary, given its size.
@@ -138,4 +176,13 @@ func ratio(miss, scale float64) float64 {
 		return r
 	}
 	return math.Inf(1)
+}
+
+// size returns the largest of all the unknowns at the end.
+func (r *Run) size() float64 {
+	size := math.Abs(r.Last().Peak().Height)
+	for _, v := range r.Last().Values {
+		size = max(size, math.Abs(v))
+	}
+	return size
 }

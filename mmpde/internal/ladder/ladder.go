@@ -24,8 +24,9 @@ type Outcome struct {
 	// Best is never nil, but may have failed, and may have no frames.
 	Best  *Run
 	Error Gap
-	// Met says that the error is within the accuracy.
-	Met bool
+	// Met says that the error is within the accuracy. Shifted says that it is so only
+	// as Gap.Shifted measures it.
+	Met, Shifted bool
 	// Work is that of all the runs.
 	Work elements.Stats
 }
@@ -40,6 +41,7 @@ var (
 
 const (
 	loosest, tightest = 3e-4, 1e-14
+	deepest           = 1e-14
 	// patience is the number of runs in a row that may bring no better estimate.
 	patience = 3
 )
@@ -75,6 +77,22 @@ func Climb(ctx context.Context, job Job, accuracy float64) Outcome {
 	return l.outcome
 }
 
+// Check is Climb for a job without AgainstMax. If the solution has decayed further than
+// its errors were held, it tries for a while to follow that too.
+func Check(ctx context.Context, job Job, accuracy float64) Outcome {
+	first := Climb(ctx, job, accuracy)
+	if !first.Met || first.Best.Status != run.Finished || first.Error.Final <= 3*accuracy*first.Best.size() || first.Shifted {
+		return first
+	}
+	job.AgainstMax, job.Options.MaxWork, job.Plan.Progress = true, 20*first.Work.Work, nil
+	second := Climb(ctx, job, accuracy)
+	if !second.Met {
+		first, second = second, first
+	}
+	second.Work.Add(first.Work)
+	return second
+}
+
 func (l *ladder) solve(ctx context.Context, options elements.Options) *Run {
 	job, work := l.job, &l.outcome.Work
 	if job.Options = options; l.job.Options.Degree == 0 {
@@ -96,8 +114,7 @@ func (l *ladder) solve(ctx context.Context, options elements.Options) *Run {
 		job.Plan.Progress, l.progress = func(done float64) { report(from + share*done) }, from+share
 	}
 	r := job.Solve(ctx)
-	work.Steps, work.Rejected, work.Work = work.Steps+r.Stats.Steps, work.Rejected+r.Stats.Rejected, work.Work+r.Stats.Work
-	work.Residuals, work.Jacobians = work.Residuals+r.Stats.Residuals, work.Jacobians+r.Stats.Jacobians
+	work.Add(r.Stats)
 	return r
 }
 
@@ -105,7 +122,7 @@ func (l *ladder) solve(ctx context.Context, options elements.Options) *Run {
 func (l *ladder) takeIn(r *Run) (next elements.Options, goOn bool) {
 	if os.Getenv("LADDER") != "" { //DEBUG
 		defer func() { //DEBUG
-			fmt.Fprintf(os.Stderr, "  tol %.1e P %d sing %v still %v depth %g: %s %+v %v gap %.2g est %.2g %v\n", r.Options.Tolerance, r.Options.Degree, r.Options.Singular, r.Options.Still, r.Options.Depth, r.Status, r.Stats, r.Elapsed, l.gap, l.outcome.Error, r.Err) //DEBUG
+			fmt.Fprintf(os.Stderr, "  tol %.1e P %d sing %v still %v depth %.1g: %s steps %d rej %d res %d jac %d K %d work %.0f %.1fms gap %.2g est %.2g %.100v\n", r.Options.Tolerance, r.Options.Degree, r.Options.Singular, r.Options.Still, r.Options.Depth, r.Status, r.Stats.Steps, r.Stats.Rejected, r.Stats.Residuals, r.Stats.Jacobians, r.Stats.Elements, r.Stats.Work/1e3, r.Elapsed.Seconds()*1e3, l.gap, l.outcome.Error.Relative, r.Err) //DEBUG
 		}() //DEBUG
 	} //DEBUG
 	next, o := r.Options, &l.outcome
@@ -132,28 +149,45 @@ func (l *ladder) takeIn(r *Run) (next elements.Options, goOn bool) {
 	estimate := l.estimate(r)
 	if l.previous != nil && o.Best != r && o.Best != l.previous {
 		// A finer run can show that the best estimate so far was a lucky one.
-		o.Error = o.Error.atLeast(r.Compare(o.Best.answer()))
+		o.Error = o.Error.atLeast(r.Compare(o.Best.answer(), l.accuracy/4))
 	}
 	if estimate.Relative <= o.Error.Relative {
 		o.Best, o.Error, o.Met = r, estimate, estimate.Relative <= l.accuracy
 	}
-	first := l.previous == nil
-	l.previous = r
-	gain := Rung
-	if !first && num.Finite(estimate.Relative) {
+	// At a jump, the error falls slowly or not at all.
+	if !o.Met && estimate.Shifted <= l.accuracy && (estimate.Relative > Rung*l.accuracy || o.Work.Work > l.job.Options.MaxWork/100) {
+		o.Best, o.Error, o.Met, o.Shifted = r, estimate, true, true
+	}
+	if p := l.previous; p != nil && (p.Options.Depth != r.Options.Depth || p.Options.Faint != r.Options.Faint) {
+		// Their difference says nothing of how fast the error falls.
+		l.previous, l.gap = r, Unknown
+		next.Tolerance = max(next.Tolerance/Rung, tightest)
+	} else {
+		l.previous, next = r, l.tighten(r, estimate)
+	}
+	return next, next.Tolerance < r.Options.Tolerance/2
+}
+
+// tighten returns the options of the run after one that ended well.
+func (l *ladder) tighten(r *Run, estimate Gap) elements.Options {
+	next, gain := r.Options, Rung
+	if num.Finite(estimate.Shifted) {
 		// The next difference is about this run's error, and the one after that must be small enough.
-		gain = min(max(Rung, estimate.Relative/l.accuracy/Rung*2), 1e3)
-		if amplified := l.gap.Relative / (Rung * r.Options.Tolerance); amplified > 30 {
-			next.Depth = max(min(1/amplified, 0.01)*cmp.Or(next.Depth, 1), 1e-12)
+		gain = min(max(Rung, Margin*estimate.Shifted/l.accuracy/Rung), 1e3)
+	}
+	// What an equation magnifies most is an error where u is tiny, as ahead of a pulled front.
+	if magnified := l.gap.Shifted / (Rung * next.Tolerance); magnified > 30 && num.Finite(magnified) && next.Depth == 0 {
+		if next.Depth, gain = max(1/(magnified*magnified), deepest), Rung; l.gap.Shifted > 0.01 {
+			next.Depth = deepest // The difference has saturated.
 		}
 	}
-	if size := math.Abs(r.Last().Peak().Height); l.job.AgainstMax && r.Status == run.Finished && size > 0 {
-		if scale := slices.Max(r.Last().Scales[:r.Last().Components]); size < scale/2 {
-			next.Faint, gain = max(cmp.Or(next.Faint, elements.DefaultFaint)*size/scale*1e-3, 1e-200), Rung
+	if last := r.Last(); l.job.AgainstMax && r.Status == run.Finished && r.size() > 0 {
+		if left := r.size() / slices.Max(last.Scales[:last.Components]); left < 0.5 {
+			next.Faint, gain = max(1e-3*left*cmp.Or(next.Faint, elements.DefaultFaint), 1e-200), Rung
 		}
 	}
 	next.Tolerance = max(next.Tolerance/gain, tightest)
-	return next, next.Tolerance < r.Options.Tolerance/2
+	return next
 }
 
 // estimate bounds the error of a run by its difference from the one before.
@@ -162,7 +196,7 @@ func (l *ladder) estimate(r *Run) Gap {
 		return Unknown
 	}
 	earlier := l.gap
-	l.gap = r.Compare(l.previous.answer())
+	l.gap = r.Compare(l.previous.answer(), l.accuracy/4)
 	estimate := l.gap.times(Margin)
 	if num.Finite(earlier.Relative) {
 		// A difference that fell more than it can have is luck, and is not believed.
@@ -171,10 +205,12 @@ func (l *ladder) estimate(r *Run) Gap {
 	estimate = estimate.atLeast(r.share(Floor * r.Options.Tolerance))
 	// What all runs share: round-off, and the extrapolation over the time left.
 	const roundOff = 1e-13
-	if size := math.Abs(r.Last().Peak().Height); !r.Timed() {
+	if size := r.size(); !r.Timed() {
 		estimate.Final = max(estimate.Final, roundOff*size)
 		if l.job.AgainstMax && r.Status == run.Finished {
-			estimate.Relative = max(estimate.Relative, ratio(estimate.Final, size))
+			against := ratio(estimate.Final, size)
+			estimate.Shifted = max(estimate.Shifted, against*ratio(estimate.Shifted, estimate.Relative))
+			estimate.Relative = max(estimate.Relative, against)
 		}
 	} else {
 		duration := r.End() - r.Frames[0].T
@@ -184,7 +220,7 @@ func (l *ladder) estimate(r *Run) Gap {
 		} else if !math.IsInf(r.TimeLeft, 1) {
 			estimate.Final += r.TimeLeft
 		}
-		estimate.Relative = max(estimate.Relative, estimate.Final/duration)
+		estimate = estimate.atLeast(Gap{0, estimate.Final / duration, estimate.Final / duration})
 	}
 	return estimate
 }

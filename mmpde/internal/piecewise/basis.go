@@ -31,14 +31,17 @@ type Basis struct {
 	// Interpolate takes values at the points, and gives coefficients. Roughness
 	// gives only their last two in Legendre's polynomials.
 	Interpolate, Roughness lanes.Table
-	// Halves give the coefficients on the left and the right half.
-	Halves [2]lanes.Table
+	// Parts[i] give the coefficients to the left and to the right of Cuts[i].
+	Parts [len(Cuts)][2]lanes.Table
 	// Products[2a+b] holds, for each point, its weight times derivative a of
 	// function i times derivative b of function j, at i(P+1) + j, padded for Combine.
 	Products [4][]float64
 	// EndSlopes holds the slopes by ξ at the two ends.
 	EndSlopes [2][]float64
 }
+
+// Cuts are where an element can be split, as shares of its width.
+var Cuts = [...]float64{0.2, 0.5, 0.8}
 
 var bases [MaxDegree + 1]struct {
 	once  sync.Once
@@ -120,30 +123,33 @@ func newBasis(p int) *Basis {
 			b.Interpolate.Row(j)[q] = c[0]
 		}
 	}
-	b.tabulateHalves()
+	for i, cut := range Cuts {
+		b.Parts[i] = [2]lanes.Table{b.restriction(-1, 2*cut-1), b.restriction(2*cut-1, 1)}
+	}
+	for side := range b.EndSlopes {
+		b.EndSlopes[side] = make([]float64, size)
+		functions(l[:size], b.EndSlopes[side], float64(2*side-1))
+	}
 	b.tabulateProducts()
 	return b
 }
 
-func (b *Basis) tabulateHalves() {
+// restriction returns the table that gives the coefficients on a part of the element.
+func (b *Basis) restriction(from, to float64) lanes.Table {
 	p, size := b.Degree, b.Degree+1
-	values, slopes := make([]float64, size), make([]float64, size)
-	for side := range b.Halves {
-		half, shift := lanes.NewTable(size, size), float64(2*side-1)
-		for q, xi := range b.Points {
-			functions(values, slopes, (xi+shift)/2)
-			for i := 1; i < p; i++ {
-				// Lower degrees have no part in a bubble. Exact zeros keep a constant constant.
-				for j := i; j < p; j++ {
-					half.Row(i)[j] += b.Interpolate.Row(i)[q] * values[j]
-				}
+	part, values, slopes := lanes.NewTable(size, size), make([]float64, size), make([]float64, size)
+	for q, xi := range b.Points {
+		functions(values, slopes, from+(xi+1)/2*(to-from))
+		for i := 1; i < p; i++ {
+			// Lower degrees have no part in a bubble. Exact zeros keep a constant constant.
+			for j := i; j < p; j++ {
+				part.Row(i)[j] += b.Interpolate.Row(i)[q] * values[j]
 			}
 		}
-		functions(half.Row(0), slopes, (shift-1)/2)
-		functions(half.Row(p), slopes, (shift+1)/2)
-		b.Halves[side], b.EndSlopes[side] = half, make([]float64, size)
-		functions(values, b.EndSlopes[side], shift)
 	}
+	functions(part.Row(0), slopes, from)
+	functions(part.Row(p), slopes, to)
+	return part
 }
 
 func (b *Basis) tabulateProducts() {

@@ -31,8 +31,9 @@ type Node struct {
 	// Width is that of the element to the right. Offsets are too coarse to give it
 	// at a second singular place.
 	Width float64
-	// Pinned says that an end or an interface is here.
-	Pinned bool
+	// Pinned says that an end or an interface is here, and Rough that the element
+	// holds a jump or a kink which no polynomial can follow.
+	Pinned, Rough bool
 	// Birth tells a node from all others of its run.
 	Birth Birth
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/movingmesh/movingmesh/integrator"
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
@@ -47,8 +48,21 @@ func (l *loop[F]) blownUp() bool {
 		return false
 	}
 	verdict := l.watch.Verdict()
-	left := verdict.TimeLeft / l.elapsed()
+	left := verdict.TimeLeft / l.sinceJump()
 	return left > 0 && (left < cmp.Or(l.plan.Depth, negligibleTimeLeft) || left < SmallTimeLeft && verdict.Fragile)
+}
+
+// sinceJump returns the time since the last jump, or since the start. Beside all the
+// time before it, the quick response to a jump would pass for the end of a blow-up.
+func (l *loop[F]) sinceJump() float64 {
+	since := l.elapsed()
+	passed, at := slices.BinarySearch(l.plan.Jumps, l.now.T)
+	if at {
+		return 0
+	} else if passed > 0 {
+		since = min(since, l.now.T-l.plan.Jumps[passed-1])
+	}
+	return since
 }
 
 // classify decides what a failure means.

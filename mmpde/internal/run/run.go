@@ -31,6 +31,8 @@ type Plan[F any] struct {
 	Depth float64
 	// Busy is the time from T0 to the last jump or pulse. No state is steady before.
 	Busy float64
+	// Jumps are the times, increasing, at which the problem jumps.
+	Jumps []float64
 	// ToRoundOff follows a blow-up until the method fails, and expects that.
 	ToRoundOff bool
 	// Watch, if set, replaces the watch on max |u|.
