@@ -53,6 +53,7 @@ func TestInBrowser(t *testing.T) {
 	const heat = "u_t = k u_xx\n0 < x < 1\n0 < t < 0.1\nu(x, 0) = sin(pi x)\nu(0, t) = 0\nu(1, t) = 0\nk = 1"
 	b.redraw(typed, "typing an equation", func() { b.write(typed, "equation", heat) })
 	b.move(typed, "k", input.End)
+	b.await("the formula, with the new value", typed.find("math")+`?.textContent.includes('k=2')`)
 	b.screenshotOf(string(typed), "typed-new")
 	b.write(typed, "equation", strings.Replace(heat, "sin(", "sine(", 1))
 	b.await("word of the slip", typed.says("line 4")+` && `+typed.says("sine"))
@@ -95,6 +96,7 @@ func TestInBrowserUnderABaseURL(t *testing.T) {
 	b.await("the last cell's end", allCellsRun)
 
 	b.move(typed, "eps", input.ArrowRight)
+	b.await("the formula, with the new value", typed.find("math")+`?.textContent.includes('ε=' + `+typed.control("eps")+`.ariaValueText)`)
 	b.screenshotOf(string(typed), "hub-typed")
 	b.move(typed, "example", input.ArrowDown)
 	b.move(method, "cells N", input.ArrowLeft)

@@ -136,7 +136,7 @@ func (v View) sameValues(w View) bool {
 // opens at the given view, which need not be one of them.
 func (a *Album) HTML(opening View) string {
 	views := append([]View{opening}, slices.DeleteFunc(slices.Clone(a.views), opening.sameValues)...)
-	return page{Views: trimStops(views)}.html()
+	return newPage(trimStops(views), "").html()
 }
 
 // trimStops leaves each control only the stops for which there is a view.

@@ -119,3 +119,20 @@ func TestInterruptedAlbumGoesOn(t *testing.T) {
 		t.Errorf("got %v", a.views)
 	}
 }
+
+func TestPageKeepsEachRowOnce(t *testing.T) {
+	views := []View{{MathML: "a</mtr>b</mtr>z"}, {}, {MathML: "a</mtr>c</mtr>z"}}
+	p := newPage(views, "")
+	for i, v := range p.Views {
+		got := v.MathML
+		for _, row := range v.Rows {
+			got += p.Rows[row]
+		}
+		if got != views[i].MathML {
+			t.Errorf("got %q, want %q", got, views[i].MathML)
+		}
+	}
+	if len(p.Rows) != 4 {
+		t.Errorf("the rows are %q", p.Rows)
+	}
+}

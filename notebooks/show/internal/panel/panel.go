@@ -11,6 +11,8 @@ import (
 	_ "embed"
 	"encoding/json"
 	"fmt"
+	"slices"
+	"strings"
 )
 
 // The kinds of control.
@@ -51,6 +53,7 @@ type View struct {
 	Controls []Control `json:"controls,omitempty"`
 	Notes    []Note    `json:"notes,omitempty"`
 	MathML   string    `json:"mathml,omitempty"`
+	Rows     []int     `json:"rows,omitempty"`    // on a page, the MathML as indices of the page's rows
 	Picture  string    `json:"picture,omitempty"` // a data URL; empty after a failure
 	Width    int       `json:"width,omitempty"`   // on the page, whatever the resolution
 }
@@ -93,8 +96,29 @@ var script string
 
 // A page is what the script is given.
 type page struct {
-	Views   []View `json:"views"`             // The first is shown first.
-	Address string `json:"address,omitempty"` // of the Server, if there is one
+	Views   []View   `json:"views"`             // The first is shown first.
+	Rows    []string `json:"rows,omitempty"`    // of the views' formulas
+	Address string   `json:"address,omitempty"` // of the Server, if there is one
+}
+
+// newPage keeps each row of the formulas once, since a slider changes few of them.
+func newPage(views []View, address string) page {
+	p := page{Views: slices.Clone(views), Address: address}
+	index := map[string]int{}
+	for i := range p.Views {
+		v := &p.Views[i]
+		if v.MathML == "" {
+			continue
+		}
+		for row := range strings.SplitAfterSeq(v.MathML, "</mtr>") {
+			if _, ok := index[row]; !ok {
+				index[row], p.Rows = len(p.Rows), append(p.Rows, row)
+			}
+			v.Rows = append(v.Rows, index[row])
+		}
+		v.MathML = ""
+	}
+	return p
 }
 
 // html returns a note for readers without scripts, and the script that replaces it.

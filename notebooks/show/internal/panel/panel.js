@@ -1,6 +1,6 @@
 /** @typedef {{id: string, kind: "slider" | "menu" | "text", label: string, stops?: string[], value: string}} Control */
-/** @typedef {{controls?: Control[], notes?: {text: string, alert?: boolean}[], mathml?: string, picture?: string, width?: number}} View */
-/** @typedef {{views: View[], address?: string}} Page */
+/** @typedef {{controls?: Control[], notes?: {text: string, alert?: boolean}[], mathml?: string, rows?: number[], picture?: string, width?: number}} View */
+/** @typedef {{views: View[], rows?: string[], address?: string}} Page */
 /** @typedef {(control: Control, value: string) => void} Mover */
 /** @typedef {{element: HTMLElement, set: (value: string) => void}} Widget */
 
@@ -109,6 +109,10 @@ class Screen {
   }
 }
 
+/** @type {(page: Page) => Page} */
+const withFormulas = (page) =>
+  ({ ...page, views: page.views.map((view) => ({ ...view, mathml: view.rows?.map((i) => page.rows[i]).join("") })) });
+
 /** @type {(screen: Screen, views: View[]) => void} */
 const browse = (screen, views) => {
   let current = views[0];
@@ -174,17 +178,17 @@ const mount = async (host, page) => {
 
   await follow(screen, page).catch(() => {});
   // A cell that ends replaces this output. One that was saved while live has its album in the next.
-  /** @type {() => View[] | undefined} */
+  /** @type {() => Page | undefined} */
   const album = () => window.movingmeshAlbums?.[page.address];
   if (!screen.live) browse(screen, page.views.map((view) => ({ ...view, controls: view.controls?.map((c) => ({ ...c, stops: [c.value] })) })));
   else screen.footer.replaceChildren("The controls are no longer live. If the cell is still running, it is storing pictures for them.");
   for (let tries = 0; tries < 20 && !album(); tries++) await new Promise((resolve) => setTimeout(resolve, 100));
-  if (album()) browse(screen, album());
+  if (album()) browse(screen, withFormulas(album()).views);
 };
 
 /** @type {(className: string, page: Page) => void} */
 const mountAll = (className, page) => {
   for (const host of document.getElementsByClassName(className)) {
-    if (!host.querySelector("img")) mount(host, page);
+    if (!host.querySelector("img")) mount(host, withFormulas(page));
   }
 };

@@ -53,7 +53,7 @@ func Listen(album *Album) (*Server, error) {
 func (s *Server) address() string { return fmt.Sprintf("http://%s/%s/", s.listener.Addr(), s.secret) }
 
 // HTML returns the live controls.
-func (s *Server) HTML() string { return page{Views: s.album.views[:1], Address: s.address()}.html() }
+func (s *Server) HTML() string { return newPage(s.album.views[:1], s.address()).html() }
 
 // Serve answers the page until its reader is done, the page is gone or never
 // comes, or ctx ends. It returns the last view that had a picture.
@@ -90,7 +90,7 @@ func (s *Server) Serve(ctx context.Context, store func(html string)) View {
 		}
 		if !stored && s.album.complete() {
 			stored = true
-			store(fmt.Sprintf(`<script>(window.movingmeshAlbums ??= {})[%q] = %s;</script>`, s.address(), encode(trimStops(s.album.views))))
+			store(fmt.Sprintf(`<script>(window.movingmeshAlbums ??= {})[%q] = %s;</script>`, s.address(), encode(newPage(trimStops(s.album.views), ""))))
 		}
 	}
 }
