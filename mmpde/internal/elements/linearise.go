@@ -14,7 +14,7 @@ type character struct {
 	transport float64 // ∂g/∂u_x and ∂f/∂u
 	diffusion float64 // ∂f/∂u_x
 	// These keep their signs. Drift is the weight of u_x in the equation.
-	drift, spread, decay float64
+	inertia, drift, spread, decay float64
 	// leastSpread is the least ∂f/∂u_x.
 	leastSpread float64
 	// roughness is near 1 if the element holds a jump or a kink that nothing diffuses.
@@ -74,7 +74,9 @@ func (z *lineariser) linearise(at *stages, start []quad, dt float64) error {
 			}
 		}
 		z.assemble(e)
-		z.damp(e)
+		if w.n > 1 {
+			z.damp(e)
+		}
 		z.thicken(e, start)
 	}
 	return z.constraints(at)
@@ -125,7 +127,8 @@ func (c *character) add(weight, capacity, gu, gx, fu, fx float64) {
 	c.reaction += weight * math.Abs(gu)
 	c.transport += weight * (math.Abs(gx) + math.Abs(fu))
 	c.diffusion += weight * math.Abs(fx)
-	c.drift, c.spread, c.decay = c.drift+weight*(fu-gx), c.spread+weight*fx, c.decay+weight*gu
+	c.inertia, c.drift = c.inertia+weight*capacity, c.drift+weight*(fu-gx)
+	c.spread, c.decay = c.spread+weight*fx, c.decay+weight*gu
 }
 
 // systemPartials sets the partials and characters of an element, and its part of
@@ -216,6 +219,18 @@ func zeros(v []float64) bool {
 	return true
 }
 
+// equationOf returns the equation that holds the rate of component k, given one
+// element's characters. A matrix of capacities may put it in another's.
+func equationOf(characters []character, n, k int) int {
+	row := k
+	for i := 0; i < n && characters[row*n+k].capacity == 0; i++ {
+		if characters[i*n+k].capacity != 0 {
+			row = i
+		}
+	}
+	return row
+}
+
 // algebraic reports whether no equation holds the rate of component k in element e.
 func (z *lineariser) algebraic(e, k int) bool {
 	n := z.form.n
@@ -225,68 +240,4 @@ func (z *lineariser) algebraic(e, k int) bool {
 		}
 	}
 	return z.form.model.Mixed == nil || zeros(z.form.point.mixed[k])
-}
-
-var KD, KA = envf("KD", 0), envf("KA", 0.3)
-
-// damp sets the damping of an element's last bubble, and adds it to the block.
-func (z *lineariser) damp(e int) {
-	w, n := z.form, z.form.n
-	c, damping := z.characters[e*n*n:][:n*n], w.damping[e*n*n:][:n*n]
-	h, p := w.mesh.width[e][0], float64(w.basis.Degree)
-	for k := range n {
-		if z.algebraic(e, k) {
-			continue
-		}
-		damping[k*n+k] = KD * math.Abs(c[k*n+k].drift)
-		for l := range n {
-			there, back, own := &c[k*n+l], &c[l*n+k], c[l*n+l].decay
-			switch {
-			case l == k:
-			case !z.algebraic(e, l):
-				damping[k*n+k] += KD * math.Sqrt(math.Abs(there.drift*back.drift)*c[k*n+k].capacity/max(c[l*n+l].capacity, 1e-300))
-			case own != 0:
-				if back.spread != 0 {
-					damping[k*n+l] = -KA * math.Copysign(there.drift, back.spread/own)
-				}
-				damping[k*n+k] += KA * math.Abs(there.spread*back.drift/own) * p * p / (h * h)
-			}
-		}
-	}
-	last, a, block := w.block()-n, area(w.model.Geometry, w.mesh.x[e][0]+h/2), z.matrix.block(e)
-	for i := range damping {
-		damping[i] *= a
-		block.stiffness[(last+i/n)*z.matrix.m+last+i%n] += damping[i]
-	}
-}
-
-var KV, KW = envf("KV", 0.2), envf("KW", 0.0015)
-
-// thicken gives an element that holds a jump or a kink just enough viscosity to carry it.
-func (z *lineariser) thicken(e int, start []quad) {
-	w, n, degree := z.form, z.form.n, z.form.basis.Degree
-	h, block := w.mesh.width[e][0], z.matrix.block(e)
-	for k := range n {
-		c, y := &z.characters[(e*n+k)*n+k], start[e*w.block()+k:]
-		lack := KV*c.transport*h/float64(degree) - c.leastSpread
-		if !(lack > 0) || c.capacity == 0 {
-			continue
-		}
-		rough, variation := tail(y, degree, n), math.Abs(y[degree*n][0]-y[0][0])+math.Abs(y[n][0])+math.Abs(y[2*n][0])
-		if rough == 0 || c.leastSpread >= c.diffusion/4 && rough < 2*repeatAbove*z.scales.relative*z.scales.local[e*n+k] {
-			continue
-		}
-		share := min(rough/(KW*variation), 1)
-		c.roughness = share * share
-		nu := c.roughness * lack * area(w.model.Geometry, w.mesh.x[e][0]+h/2) / h
-		w.viscosity[e*n+k] = nu
-		m, last := z.matrix.m, degree*n+k
-		for j := 1; j < degree; j++ {
-			block.stiffness[(j*n+k)*(m+1)] += nu * float64(8*j+4)
-		}
-		block.stiffness[k*m+k] += nu
-		block.stiffness[k*m+last] -= nu
-		block.stiffness[last*m+k] -= nu
-		block.stiffness[last*m+last] += nu
-	}
 }

@@ -41,6 +41,8 @@ type Options struct {
 	MaxStep  float64
 	MaxSteps int
 	MaxWork  float64
+	// Interrupt, if set, is asked before each try, and ends the run with its error.
+	Interrupt func() error
 }
 
 // DefaultFaint is as far as a decay is followed unless more is asked.
@@ -91,8 +93,13 @@ type Solver struct {
 	// taken says that the stepper still holds that step, which lands says ended on a stop.
 	taken, lands bool
 	extent       []float64 // the greatest length of each segment
-	rejection    error
-	warnings     []fault.Warning
+	// census holds the numbers of elements when the step was dt, and when it was 100 times longer.
+	census struct {
+		dt               float64
+		elements, before int
+	}
+	rejection error
+	warnings  []fault.Warning
 }
 
 const (
@@ -125,7 +132,7 @@ func (s *Solver) Step(leeway float64) (run.Step, error) {
 	}
 	const loosest = 1e-7
 	s.scales.relative = max(s.options.Tolerance, min(leeway*s.options.Tolerance, loosest))
-	for try := range maxTries {
+	for try, most := 0, 1000+10*s.mesh.elements(); try < maxTries && (s.mesh.elements() < most || s.longest == 0); try++ {
 		if err := s.spend(); err != nil {
 			return run.Step{}, err
 		}
@@ -163,6 +170,8 @@ func (s *Solver) spend() error {
 		return fmt.Errorf("%w of memory, with %d elements: %w", ErrTooHard, elements, s.cause())
 	case s.options.MaxWork > 0 && s.stats.Work > s.options.MaxWork:
 		return fmt.Errorf("%w of work, after %d steps: %w", ErrTooHard, s.stats.Steps, s.cause())
+	case s.options.Interrupt != nil:
+		return s.options.Interrupt()
 	}
 	return nil
 }
@@ -320,11 +329,25 @@ func (s *Solver) forgive(dt float64) {
 	if left := s.clock.now.Until(s.clock.judged[0]) - dt; left < s.horizon {
 		share = max(math.Sqrt(max(left, 0)/s.horizon), 10*s.options.Tolerance)
 	}
+	s.scales.hurried = s.options.Singular && 100*dt < s.longest
 	if s.scales.focus = 1; s.options.Singular && dt < s.longest {
 		share *= math.Pow(min(10*dt/s.longest, 1), 3)
-		s.scales.focus = min(100*dt/s.longest, 1)
+		if !s.grows() {
+			s.scales.focus = min(100*dt/s.longest, 1)
+		}
 	}
 	s.scales.forgiven = max(narrow*share*s.mesh.length(), 1e-300)
+}
+
+// grows reports whether u has grown well since the steps became negligible. The
+// singularity then holds most of its variation, and needs no finer yardstick.
+func (s *Solver) grows() bool {
+	for k := range s.form.n {
+		if y := &s.scales.sticks[k]; y.high-y.low > 1.5*y.calm && s.evolves(k) {
+			return true
+		}
+	}
+	return false
 }
 
 // accept puts the step just tried in view.

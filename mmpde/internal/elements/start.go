@@ -31,7 +31,7 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 		s.stepper.noise = 30 // Such an anchor magnifies round-off.
 	}
 	s.adapter = newAdapter(linear)
-	s.steerer = steerer{form: s.form, weights: make([]float64, n)}
+	s.steerer = steerer{form: s.form, scales: s.scales, weights: make([]float64, n)}
 	s.extent = make([]float64, len(places)-1)
 	if options.From != nil {
 		s.adopt(options.From)

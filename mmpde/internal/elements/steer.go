@@ -9,7 +9,8 @@ import "github.com/movingmesh/movingmesh/mmpde/internal/num"
 // with a slight drag on v. The first term is how fast u changes as the mesh sees
 // it, after Hyman and Larrouturou. Speeds here are distances in the stepper's unit of time.
 type steerer struct {
-	form *weakForm
+	form   *weakForm
+	scales *tolerance
 	// weights holds 1/U for each component, or 0 for one that has no say.
 	weights []float64
 
@@ -39,6 +40,10 @@ func (s *steerer) steer(y []quad, unit float64, free bool) (changed bool) {
 	s.rows = resize(s.rows, len(grid.nodes))
 	clear(s.rows)
 	s.follow(y)
+	if s.scales.isLocal() {
+		s.scales.gauge(y)
+		s.scales.weigh()
+	}
 	still := s.sum(y, unit)
 	best := func(r *steeringRow) float64 { return r.rest }
 	if free {
@@ -95,6 +100,9 @@ func (s *steerer) sum(y []quad, unit float64) (still float64) {
 		var aa, ab, bb, at, bt float64
 		for k, weight := range s.weights {
 			w.basis.Sample.Apply(samples[k:], y[e*w.block()+k:], n)
+			if weight > 0 && s.scales.isLocal() {
+				weight = 1 / s.scales.local[e*n+k]
+			}
 			for q, xi := range w.basis.Points {
 				a, b, ux := (1-xi)/2, (1+xi)/2, samples[(points+q)*n+k][0]*stretch
 				s.slopes[(e*points+q)*n+k][0] = ux

@@ -16,7 +16,7 @@ type yardstick struct {
 	// An unknown that rises from nothing has no size of its own yet. It borrows
 	// that which a longer step found, until that step's end.
 	ahead, until float64
-	// calm is the variation before the steps last became negligible.
+	// calm is high − low before the steps last became negligible.
 	calm float64
 	// driven is the most that the others could drive it to, over the whole interval.
 	driven float64
@@ -42,7 +42,8 @@ type tolerance struct {
 	faint float64
 	// focus falls below 1 as the steps become negligible on the way to a
 	// singularity. Each element is then held to its own variation.
-	focus float64
+	focus   float64
+	hurried bool
 	// Errors in elements narrower than forgiven count in proportion to the width.
 	forgiven float64
 
@@ -112,8 +113,8 @@ func (t *tolerance) accept(elapsed float64) {
 		if elapsed >= y.until {
 			y.ahead = 0
 		}
-		if t.focus >= 1 {
-			y.calm = y.now
+		if !t.hurried {
+			y.calm = y.high - y.low
 		}
 		if k < t.form.n {
 			t.form.point.leeway[k] = y.now / 10
@@ -170,14 +171,8 @@ func (t *tolerance) weigh() {
 // k in a time dt, if they vary over a distance h, given one element's characters.
 func (t *tolerance) response(characters []character, k int, dt, h float64) float64 {
 	n := t.form.n
-	// A matrix of capacities may put the rate of k in another's equation.
-	drive, own, row := 0.0, 0.0, k
-	for i := 0; i < n && characters[row*n+k].capacity == 0; i++ {
-		if characters[i*n+k].capacity != 0 {
-			row = i
-		}
-	}
-	for l, c := range characters[row*n:][:n] {
+	drive, own := 0.0, 0.0
+	for l, c := range characters[equationOf(characters, n, k)*n:][:n] {
 		if size := c.capacity/dt + c.reaction + (c.transport+c.diffusion/h)/h; l == k {
 			own = size
 		} else {
@@ -212,6 +207,10 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 				}
 			}
 			size := max(math.Abs(y[e*block+k][0]), math.Abs(y[(e+1)*block+k][0]))
+			// A flux is rounded too, and the step may carry it across the element many times.
+			if c := &z.characters[i*n+k]; c.transport*dt > c.capacity*h {
+				size *= max(c.transport/(c.capacity*h/dt+c.diffusion/h+c.reaction*h+1e-3*c.transport*h/length), 1)
+			}
 			weight := min(h/(t.forgiven*(1+KF*z.characters[i*n+k].roughness)), 1)
 			t.inverse[i] = weight / max(t.relative*t.local[i], roundOff*size, 1e-300)
 		}

@@ -209,5 +209,12 @@ func (s *Solver) Values() run.Values {
 	return *v
 }
 
-// Inspect finds no trouble: a peak that is not resolved is not accepted.
-func (s *Solver) Inspect() singularity.Look { return singularity.Look{} }
+// Inspect finds no trouble: a peak that is not resolved is not accepted. But a
+// singularity needs only a few more elements for each decade. Many more mean that
+// they have begun to follow their own errors.
+func (s *Solver) Inspect() singularity.Look {
+	if s.stepper.dt < s.census.dt/100 || s.stepper.dt > s.census.dt {
+		s.census.before, s.census.elements, s.census.dt = s.census.elements, s.mesh.elements(), s.stepper.dt
+	}
+	return singularity.Look{Fragile: s.mesh.elements() > 3*s.census.before+50}
+}

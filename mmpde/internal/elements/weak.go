@@ -90,24 +90,7 @@ func (w *weakForm) residual(r []quad, at *stages) error {
 		if err := w.element(rows, e, at); err != nil {
 			return err
 		}
-		for i, d := range w.damping[e*n*n:][:n*n] {
-			if d != 0 {
-				addScaled(&rows[block-n+i/n], d, &at.value[(e+1)*block-n+i%n])
-			}
-		}
-		for k, nu := range w.viscosity[e*n:][:n] {
-			if nu == 0 {
-				continue
-			}
-			y := at.value[e*block+k:]
-			for j := 1; j < w.basis.Degree; j++ {
-				addScaled(&rows[j*n+k], nu*float64(8*j+4), &y[j*n])
-			}
-			rise := y[block]
-			addScaled(&rise, -1, &y[0])
-			addScaled(&rows[k], -nu, &rise)
-			addScaled(&rows[block+k], nu, &rise)
-		}
+		w.dissipate(rows, e, at.value[e*block:])
 		if grid.nodes[e].pinned {
 			copy(grid.anchors[next].weak[0], w.shared)
 			copy(grid.anchors[next].weak[1], rows)

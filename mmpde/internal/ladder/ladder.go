@@ -197,6 +197,10 @@ func (l *ladder) estimate(r *Run) Gap {
 	}
 	earlier := l.gap
 	l.gap = r.Compare(l.previous.answer(), l.accuracy/4)
+	if s, earlier := r.Singularity, l.previous.Singularity; s != nil && earlier != nil && s.Quantity == earlier.Quantity {
+		s.Height.Error = max(s.Height.Error, math.Abs(s.Height.Value-earlier.Height.Value))
+		s.Width.Error = max(s.Width.Error, math.Abs(s.Width.Value-earlier.Width.Value))
+	}
 	estimate := l.gap.times(Margin)
 	if num.Finite(earlier.Relative) {
 		// A difference that fell more than it can have is luck, and is not believed.

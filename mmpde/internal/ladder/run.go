@@ -2,9 +2,11 @@ package ladder
 
 import (
 	"context"
+	"errors"
 	"math"
 	"time"
 
+	"github.com/movingmesh/movingmesh/integrator"
 	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
@@ -46,11 +48,12 @@ func (j Job) Solve(ctx context.Context) *Run {
 	}
 	options.Times, options.Within = plan.Times, len(plan.Events) > 0 || len(plan.Levels) > 0 || plan.Stop > 0
 	r := &Run{Options: options, Result: run.Result[*piecewise.Field]{Status: run.Failed, TimeLeft: math.Inf(1)}}
-	defer func() { r.Elapsed = time.Since(began) }()
-	if r.Err = ctx.Err(); r.Err != nil {
-		r.Status = run.Cancelled
-		return r
-	}
+	defer func() {
+		if r.Elapsed = time.Since(began); r.Err != nil && errors.Is(r.Err, ctx.Err()) {
+			r.Status = run.Cancelled
+		}
+	}()
+	options.Interrupt = ctx.Err
 	solver, err := elements.New(j.Model, j.Features, options)
 	if r.Err = err; err != nil {
 		return r
@@ -66,15 +69,24 @@ func (j Job) Solve(ctx context.Context) *Run {
 	var tracker *singularity.Tracker
 	if options.Singular {
 		tracker = singularity.NewTracker(solver.State, solver.Evolving())
-		plan.Watch = tracker
+		plan.Watch, plan.Depth = tracker, negligible
 	}
 	r.Result = run.Drive(ctx, solver, plan)
 	r.Stats, r.Warnings = solver.Stats(), solver.Warnings()
 	if tracker != nil && len(r.Frames) > 0 {
 		r.Singularity = tracker.Report(min(300*options.Tolerance, 1e-4) * (r.Last().T - plan.T0))
+		// Precision may give out on the way. What is then left to extrapolate counts as error.
+		const near = 1e-3
+		if s := r.Singularity; s != nil && r.Status == run.Failed && plan.Stop == 0 && s.TimeLeft < near*(r.Last().T-plan.T0) &&
+			!errors.Is(r.Err, integrator.ErrMaxSteps) {
+			r.Status, r.Err = run.BlewUp, nil
+		}
 	}
 	return r
 }
+
+// negligible is the time left, over the time elapsed, at which a singularity counts as reached.
+const negligible = 1e-12
 
 // degreeFor returns the degree that is about the quickest at a tolerance.
 func degreeFor(tolerance float64) int {

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 )
 
@@ -59,6 +58,10 @@ func (t *Tracker) Report(together float64) *Report {
 	shape := h.classify(r)
 	last := t.records[len(t.records)-1].crests[r.Quantity]
 	r.Component, r.Size = last.component, last.size
+	// Components that turn into each other take turns to be the largest.
+	for _, c := range t.records[sort.SearchFloat64s(h.depths, h.deepest/2):] {
+		r.Component = min(r.Component, c.crests[r.Quantity].component)
+	}
 	r.Width = h.exponent(func(c *record) float64 { return math.Log(min(c.crests[shape].halfWidth, math.MaxFloat64)) })
 	t.locate(r, &h, shape, min(math.Log(t.elapsed/together), h.deepest))
 	return r
@@ -121,6 +124,9 @@ func (t *Tracker) locate(r *Report, h *history, q piecewise.Quantity, depth floa
 	}
 	for i, x := range r.Places {
 		r.Places[i] = f.X(x - f.Origin)
+		if math.Abs(r.Places[i]) < 1e-3*min(now.halfWidth, f.X1-f.X0) {
+			r.Places[i] = 0
+		}
 	}
 	r.X = r.Places[0]
 	slices.Sort(r.Places)
@@ -144,27 +150,20 @@ func (h *history) edges(read func(*record) float64) (values [4]float64) {
 	return values
 }
 
-// exponent measures a logarithm's slope in each window. A slope that settles slowly
-// is extrapolated as a power of the depth, which is how a logarithmic factor shows.
+// exponent measures a logarithm's slope in each window. One that settles slowly is
+// extrapolated like 1/(depth + constant), which is how a logarithmic factor shows.
 func (h *history) exponent(read func(*record) float64) Exponent {
+	// A drift below the noise cannot be told from none, though it may go on for ever.
 	const noise, deep = 1e-3, 12
 	v := h.edges(read)
 	e := [...]float64{(v[0] - v[1]) / h.span(), (v[1] - v[2]) / h.span(), (v[2] - v[3]) / h.span()}
 	before, after := e[1]-e[0], e[2]-e[1]
-	// The middles of the windows are at depths as 5 to 7 to 9.
-	ratio := func(p float64) float64 {
-		return (math.Pow(7, -p) - math.Pow(9, -p)) / (math.Pow(5, -p) - math.Pow(7, -p))
+	ratio := after / before
+	if !(ratio > 0.25 && ratio < 1.5) || h.deepest < deep {
+		return Exponent{Value: e[2], Error: max(2*math.Abs(after), math.Abs(before)/5, noise)}
 	}
-	const slowest, fastest = 0.5, 12.0
-	if !(after/before > ratio(fastest) && after/before < 1) {
-		return Exponent{Value: e[2], Error: 2 * max(math.Abs(after), math.Abs(before)/10)}
-	}
-	p := slowest
-	if after/before < ratio(slowest) {
-		p = num.FindRoot(func(p float64) float64 { return after/before - ratio(p) }, slowest, fastest, 1e-6)
-	}
-	toCome := after / (math.Pow(9.0/7, p) - 1)
-	return Exponent{e[2] + toCome, max(math.Abs(toCome), math.Abs(after)), math.Abs(after) > noise && p < 4 && h.deepest > deep}
+	toCome := after * (1 + min(ratio, 0.75)) / (1 - min(ratio, 0.75))
+	return Exponent{e[2] + toCome, max(math.Abs(toCome), noise), math.Abs(after) > noise}
 }
 
 // limit extrapolates what is read at the last three depths of equal spacing, by
@@ -173,7 +172,10 @@ func (h *history) limit(read func(*record) float64) float64 {
 	last := h.depths[len(h.depths)-1]
 	a, b, c := h.at(read, last-2*h.span()), h.at(read, last-h.span()), read(&h.records[len(h.records)-1])
 	if ratio := (c - b) / (b - a); ratio > 0 && ratio < 0.9 {
-		return c + (c-b)*ratio/(1-ratio)
+		// The digits beyond a thousandth of the correction mean nothing.
+		correction := (c - b) * ratio / (1 - ratio)
+		unit := math.Pow(10, math.Ceil(math.Log10(1e-3*math.Abs(correction))))
+		return math.Round((c+correction)/unit)*unit + 0
 	}
 	return c
 }

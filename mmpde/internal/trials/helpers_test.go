@@ -12,7 +12,7 @@ import (
 const pi = math.Pi
 
 // patience ends a run that has gone astray. No test measures time by it.
-const patience = 60 * time.Second
+var patience = 12 * time.Second
 
 type (
 	vec         = []float64

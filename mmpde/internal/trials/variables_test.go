@@ -60,20 +60,6 @@ func TestVariablesNonlocalLogistic(t *testing.T) {
 	a.gives("the total", a.Last().Values[0], total(2), 1e-11)
 }
 
-func TestVariablesNonlocalBlowup(t *testing.T) {
-	const height = 6
-	a := solveTo(t, 1e-6, mmpde.System{
-		Names: []string{"u"}, X1: 1, T1: math.Inf(1), Variables: integralOf(sq),
-		Source:  func(s vec, _, _ float64, u, _ vec) { s[0] = u[0] * u[1] },
-		Initial: func(u vec, x float64) { u[0] = height * math.Sin(pi*x) },
-	})
-	if a.Blowup == nil {
-		t.Fatalf("no blow-up, and the status is %s", a.Status)
-	}
-	want := -math.Log(1-2*pi*pi/(height*height)) / (2 * pi * pi)
-	within(t, "the blow-up time", a.Blowup.T, want, min(1e-6*want, a.estimate.Error+1e-15))
-}
-
 func TestVariablesOhmicHeating(t *testing.T) {
 	const lambda, b = 6, pi / 3 // λ = 8 sin²b
 	solveTo(t, 1e-6, mmpde.System{

@@ -1,0 +1,95 @@
+package elements
+
+import "math"
+
+// Galerkin's method dissipates nothing. Where the equation does not either, an error
+// made in one element would spread to all. The two terms here act only on what an
+// element cannot resolve, so they vanish with the tolerance. Both conserve.
+
+const (
+	// These scale each term against the equation's own, at the shortest wave.
+	dampingShare, viscosityShare = 0.3, 0.2
+	// An element is rough once its tail is this share of its variation.
+	roughTail = 0.0015
+)
+
+// bubbleStiffness is the integral by x of the squared slope of bubble j, times the width.
+func bubbleStiffness(j int) float64 { return float64(8*j + 4) }
+
+// damp makes the last bubble of an element decay under an equation of odd order, such
+// as KdV, and adds that to the block. A first derivative cannot see that bubble.
+func (z *lineariser) damp(e int) {
+	w, n := z.form, z.form.n
+	c, damping := z.characters[e*n*n:][:n*n], w.damping[e*n*n:][:n*n]
+	h, p := w.mesh.width[e][0], float64(w.basis.Degree)
+	for k := range n {
+		for l := 0; l < n && c[k*n+k].inertia > 0; l++ {
+			switch there, back, own := &c[k*n+l], &c[l*n+k], &c[l*n+l]; {
+			case own.inertia != 0 || own.decay == 0:
+			case back.spread != 0: // l stands for u_xx
+				damping[k*n+l] = -dampingShare * math.Copysign(there.drift, back.spread/own.decay)
+			default: // l stands for u_x
+				damping[k*n+k] += dampingShare * math.Abs(there.spread*back.drift/own.decay) * p * p / (h * h)
+			}
+		}
+	}
+	last, a, block := w.block()-n, area(w.model.Geometry, w.mesh.x[e][0]+h/2), z.matrix.block(e)
+	for i := range damping {
+		damping[i] *= a
+		block.stiffness[(last+i/n)*z.matrix.m+last+i%n] += damping[i]
+	}
+}
+
+// thicken gives an element that holds a jump or a kink in the state start just enough
+// viscosity to carry it, after Persson and Peraire, and adds that to the block.
+func (z *lineariser) thicken(e int, start []quad) {
+	w, n, degree := z.form, z.form.n, z.form.basis.Degree
+	h, block := w.mesh.width[e][0], z.matrix.block(e)
+	for k := range n {
+		c, y := &z.characters[(e*n+k)*n+k], start[e*w.block()+k:]
+		lack := viscosityShare*c.transport*h/float64(degree) - c.leastSpread
+		if !(lack > 0) || c.inertia <= 0 {
+			continue
+		}
+		// Either the diffusion gives out within the element, or its error is being forgiven.
+		size := tail(y, degree, n)
+		if size == 0 || c.leastSpread >= c.diffusion/4 && size < 2*repeatAbove*z.scales.relative*z.scales.local[e*n+k] {
+			continue
+		}
+		variation := math.Abs(y[degree*n][0]-y[0][0]) + math.Abs(y[n][0]) + math.Abs(y[2*n][0])
+		share := min(size/(roughTail*variation), 1)
+		c.roughness = share * share
+		nu := c.roughness * lack * area(w.model.Geometry, w.mesh.x[e][0]+h/2) / h
+		w.viscosity[e*n+k] = nu
+		m, last := z.matrix.m, degree*n+k
+		for j := 1; j < degree; j++ {
+			block.stiffness[(j*n+k)*(m+1)] += nu * bubbleStiffness(j)
+		}
+		block.stiffness[k*m+k] += nu
+		block.stiffness[k*m+last] -= nu
+		block.stiffness[last*m+k] -= nu
+		block.stiffness[last*m+last] += nu
+	}
+}
+
+// dissipate adds both terms to the rows of an element whose coefficients are y.
+func (w *weakForm) dissipate(rows []quad, e int, y []quad) {
+	n, block := w.n, w.block()
+	for i, d := range w.damping[e*n*n:][:n*n] {
+		if d != 0 {
+			addScaled(&rows[block-n+i/n], d, &y[block-n+i%n])
+		}
+	}
+	for k, nu := range w.viscosity[e*n:][:n] {
+		if nu == 0 {
+			continue
+		}
+		for j := 1; j < w.basis.Degree; j++ {
+			addScaled(&rows[j*n+k], nu*bubbleStiffness(j), &y[j*n+k])
+		}
+		rise := y[block+k]
+		addScaled(&rise, -1, &y[k])
+		addScaled(&rows[k], -nu, &rise)
+		addScaled(&rows[block+k], nu, &rise)
+	}
+}
