@@ -99,14 +99,17 @@ type page struct {
 
 func (p page) Size() (width, height vg.Length) { return p.width, p.height }
 
-// layOut refuses a nil figure, which meshplot would leave blank.
 func layOut[F Figure](columns int, figures ...F) *meshplot.Panels {
+	refuseNil(figures) // meshplot would leave a blank.
+	return meshplot.Arrange(columns, figures...)
+}
+
+func refuseNil[F Figure](figures []F) {
 	for _, f := range figures {
 		if v := reflect.ValueOf(f); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
 			panic(errors.New("show: cannot draw the figure: it is nil"))
 		}
 	}
-	return meshplot.Arrange(columns, figures...)
 }
 
 func encodeRow(figures []Figure) []byte {
@@ -125,6 +128,7 @@ func encodeFigure(figure Figure) []byte {
 
 // rasterize draws figures of one size with a palette that they share.
 func rasterize(dpi, colours int, figures ...Figure) []*image.Paletted {
+	refuseNil(figures)
 	images, err := meshplot.Rasterize(figures, dpi, colours)
 	if err != nil {
 		panic(fmt.Errorf("show: %w", err))
