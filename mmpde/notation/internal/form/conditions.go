@@ -2,6 +2,7 @@ package form
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/algebra"
@@ -122,13 +123,37 @@ func (b *builder) giveConditionsToVariables() {
 		if len(given) <= needed {
 			v.Fail("add a line "+v.Name+"' = ..., or one more condition", "nothing determines %s", v.Name)
 		}
-		i := slices.IndexFunc(given, func(c meaning.Equation) bool { return len(slopesIn(c.Residual)) > 0 })
-		if i < 0 {
-			i = len(given) - 1
-		}
+		i := b.surplus(given)
 		b.Variables[j].Residual = given[i].Residual
 		b.conditions[site] = slices.Delete(given, i, i+1)
 	}
+}
+
+// surplus chooses the condition that a variable is to keep. A slope is best left to the
+// PDE, as a flux. But one that the initial values break, as those of an American
+// option do, is what sets the variable moving.
+func (b *builder) surplus(given []meaning.Equation) int {
+	const rounding = 1e-8
+	hasSlope := func(c meaning.Equation) bool { return len(slopesIn(c.Residual)) > 0 }
+	if i := slices.IndexFunc(given, func(c meaning.Equation) bool {
+		return hasSlope(c) && math.Abs(b.sample(c.Residual, 0)) > rounding*b.sizeOf(c.Residual)
+	}); i >= 0 {
+		return i
+	}
+	return max(slices.IndexFunc(given, func(c meaning.Equation) bool { return !hasSlope(c) }), 0)
+}
+
+// sizeOf returns how large the terms of a condition are at first, at its site or anywhere within.
+func (b *builder) sizeOf(condition *expr) (size float64) {
+	within := condition.Substitute(func(s symbol) *expr {
+		return map[bool]*expr{true: algebra.Of(field(s.Index, s.NX))}[s.Kind == algebra.Point]
+	})
+	for _, term := range slices.Concat(condition.Terms(), within.Terms()) {
+		for _, x := range b.probes(0) {
+			size = max(size, math.Abs(orZero(b.sample(term, x))))
+		}
+	}
+	return size
 }
 
 // checkNotRing recognises periodic conditions that are written out.
