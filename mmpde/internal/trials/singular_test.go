@@ -26,55 +26,13 @@ type singular struct {
 
 var unknown = math.NaN()
 
-func quenching(length float64) mmpde.Scalar {
-	return mmpde.Scalar{X1: length, T1: forever, Initial: uniform(0), Source: func(_, _, u, _ float64) float64 { return 1 / (1 - u) }}
-}
-
-func radiating(p float64) mmpde.Scalar {
-	return mmpde.Scalar{
-		X1: 1, T1: forever, Left: sealed, Initial: func(x float64) float64 { return (1 + x*x) / 2 },
-		Right: func(_, u float64) (float64, float64) { return -math.Pow(u, p), 1 },
-	}
-}
-
-func collapse() mmpde.System {
-	return mmpde.System{
-		Names: []string{"re", "im"}, Geometry: mmpde.Sphere, X1: 5, T1: forever,
-		Flux: func(f vec, _, _ float64, _, ux vec) { f[0], f[1] = -ux[1], ux[0] },
-		Source: func(s vec, _, _ float64, u, _ vec) {
-			intensity := sq(u[0]) + sq(u[1])
-			s[0], s[1] = -intensity*u[1], intensity*u[0]
-		},
-		Initial: func(u vec, x float64) { u[0] = 6 * math.Sqrt2 * bell(x) },
-	}
-}
-
-func kellerSegel(g mmpde.Geometry, initial func(float64) float64, wall mmpde.SystemBoundary) mmpde.System {
-	return mmpde.System{
-		Names: []string{"u", "v"}, Geometry: g, X1: 1, T1: forever, Capacity: onlyFirst, Right: wall,
-		Flux:    func(f vec, _, _ float64, u, ux vec) { f[0], f[1] = ux[0]-u[0]*ux[1], ux[1] },
-		Source:  func(s vec, _, _ float64, u, _ vec) { s[1] = u[0] },
-		Initial: func(u vec, x float64) { u[0] = initial(x) },
-	}
-}
-
-func kellerSegelPlane() mmpde.System {
-	return kellerSegel(mmpde.Cylinder, func(r float64) float64 { return 1000 * bell(10*r) }, mmpde.PerComponent(sealed, mmpde.Dirichlet(0)))
-}
-
 func kellerSegelBall() mmpde.System {
 	u := func(r, t float64) float64 { return 4 * (6*(1-t) + r*r) / sq(2*(1-t)+r*r) }
 	v := func(r, t float64) float64 { return -2 * math.Log(2*(1-t)+r*r) }
-	return kellerSegel(mmpde.Sphere, func(r float64) float64 { return u(r, 0) }, mmpde.PerComponent(heldAt(1, u), heldAt(1, v)))
-}
-
-func generalisedKdV(p float64) mmpde.System {
-	return mmpde.System{
-		Names: []string{"u", "w"}, X0: -30, X1: 30, T1: forever, Periodic: true, Capacity: onlyFirst,
-		Flux:    func(f vec, _, _ float64, u, ux vec) { f[0], f[1] = -math.Pow(u[0], p)-u[1], ux[0] },
-		Source:  func(s vec, _, _ float64, u, _ vec) { s[1] = -u[1] },
-		Initial: func(u vec, x float64) { u[0] = 1.01 * math.Pow((p+1)/2*sq(sech((p-1)/2*x)), 1/(p-1)) },
-	}
+	p := problems.KellerSegel(0)
+	p.Geometry, p.Right = mmpde.Sphere, mmpde.PerComponent(heldAt(1, u), heldAt(1, v))
+	p.Initial = func(out vec, r float64) { out[0] = u(r, 0) }
+	return p
 }
 
 // thinFilm ruptures under van der Waals forces, with the exponents of Zhang and Lister.
@@ -109,13 +67,13 @@ var singulars = []singular{
 		Source:  func(s vec, _, _ float64, u, _ vec) { s[0] = u[0] * u[1] },
 		Initial: func(u vec, x float64) { u[0] = 6 * math.Sin(pi*x) },
 	}, 1e-6, -math.Log(1-pi*pi/18) / (2 * pi * pi), 0, mmpde.Growth, vec{0.5}, -0.5, 0, false},
-	{"quenching", quenching(2), 1e-6, 0.778900508, 1e-9, mmpde.Quenching, vec{1}, 0.5, 0.5, true},
-	{"collapse", collapse(), 1e-5, 0.03430135, 4e-8, mmpde.Growth, vec{0}, -0.5, 0.5, false},
+	{"quenching", problems.Quenching(2), 1e-6, 0.778900508, 1e-9, mmpde.Quenching, vec{1}, 0.5, 0.5, true},
+	{"collapse", problems.NLSCollapse(6 * math.Sqrt2), 1e-5, 0.03430135, 4e-8, mmpde.Growth, vec{0}, -0.5, 0.5, false},
 	{"Keller-Segel in a ball", kellerSegelBall(), 1e-6, 1, 0, mmpde.Growth, vec{0}, -1, 0.5, false},
-	{"Keller-Segel in the plane", kellerSegelPlane(), 1e-5, 0.00719920, 1e-8, mmpde.Growth, vec{0}, unknown, unknown, true},
-	{"boundary flux", radiating(2), 1e-6, 0.315710340, 1e-9, mmpde.Growth, vec{1}, -0.5, 0.5, false},
-	{"KdV 6", generalisedKdV(6), 1e-4, 1.885412, 2e-6, mmpde.Growth, vec{6.20}, -2.0 / 15, 1.0 / 3, false},
-	{"KdV 7", generalisedKdV(7), 1e-4, 0.784104, 1e-6, mmpde.Growth, vec{3.17}, -1.0 / 9, 1.0 / 3, false},
+	{"Keller-Segel in the plane", problems.KellerSegel(10 * pi), 1e-5, 0.00719920, 1e-8, mmpde.Growth, vec{0}, unknown, unknown, true},
+	{"boundary flux", problems.BoundaryBlowup(2), 1e-6, 0.315710340, 1e-9, mmpde.Growth, vec{1}, -0.5, 0.5, false},
+	{"KdV 6", problems.KdVBlowup(6), 1e-4, 1.885412, 2e-6, mmpde.Growth, vec{6.20}, -2.0 / 15, 1.0 / 3, false},
+	{"KdV 7", problems.KdVBlowup(7), 1e-4, 0.784104, 1e-6, mmpde.Growth, vec{3.17}, -1.0 / 9, 1.0 / 3, false},
 	// The rates are those of Guo and Hu.
 	{"slope", heated(func(_, _, _, ux float64) float64 { return math.Abs(ux) * ux * ux }, sine(5)),
 		1e-6, unknown, 0, mmpde.Steepening, vec{0, 1}, -1, 2, false},
@@ -171,7 +129,7 @@ func TestSingularitiesAreFollowedDeep(t *testing.T) {
 		{"cube", problems.PowerBlowup(3, 20), 1e50, 0.5, sq},
 		{"fifth", problems.PowerBlowup(5, 20), 1e25, 0.25, func(u float64) float64 { return sq(sq(u)) }},
 		{"exponential", problems.ExpBlowup(5), 230, 1, math.Exp},
-		{"boundary flux", radiating(2), 1e50, 1 / pi, sq},
+		{"boundary flux", problems.BoundaryBlowup(2), 1e50, 1 / pi, sq},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			sol, err := mmpde.Solve(t.Context(), c.problem, &mmpde.Settings{Stop: mmpde.MaxAbove(c.stop)})
@@ -196,7 +154,7 @@ func TestNoFalseSingularity(t *testing.T) {
 			Source:    func(s vec, _, _ float64, u, _ vec) { s[0] = 6 * math.Exp(-u[0]) / sq(u[1]) },
 			Variables: integralOf(func(u float64) float64 { return math.Exp(-u) }),
 		},
-		"a short interval":   quenching(1.5),
+		"a short interval":   problems.Quenching(1.5),
 		"a source that ends": heated(func(_, _, u, _ float64) float64 { return u * u * (1 - u/1e8) }, sine(20)),
 		"growth like e^t²":   growing,
 	} {
