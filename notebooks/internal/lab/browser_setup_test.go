@@ -104,6 +104,19 @@ func startHub(t *testing.T, dir string) *runningLab {
 		"jupyter-lab", "-y", "--no-browser", "--allow-root", "--ip=127.0.0.1", fmt.Sprint("--port=", port), "--port-retries=0",
 		"--ServerApp.base_url=/user/student/", "--LabApp.extension_manager=readonly", "--LabApp.news_url=None",
 		"--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate")
+	t.Cleanup(func() {
+		// After Ctrl-C this server would leave its kernel behind.
+		reply, err := http.Post(base+"api/shutdown?token="+token, "", nil)
+		check(t, err)
+		check(t, reply.Body.Close())
+		select {
+		case <-l.exited:
+		case <-time.After(patience):
+		}
+		if left := l.processes(); left != "" {
+			t.Errorf("processes are left:\n%s", left)
+		}
+	})
 	for start := time.Now(); ; time.Sleep(100 * time.Millisecond) {
 		reply, err := http.Get(base + "api")
 		if err == nil {
