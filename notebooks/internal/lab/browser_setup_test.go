@@ -110,7 +110,8 @@ func startHub(t *testing.T, dir string) *runningLab {
 		check(t, err)
 		check(t, reply.Body.Close())
 		select {
-		case <-l.exited:
+		case err := <-l.exited:
+			check(t, err)
 		case <-time.After(patience):
 		}
 		if left := l.processes(); left != "" {
