@@ -117,7 +117,7 @@ func TestCancellation(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	p := problems.BurgersWaves(1e-2)
-	sol, err := mmpde.Solve(ctx, p, &mmpde.Settings{MaxFrames: 4, Progress: func(done float64) {
+	sol, err := mmpde.Solve(ctx, p, &mmpde.Settings{N: 200, MaxFrames: 4, Progress: func(done float64) {
 		if done > 0.3 {
 			cancel()
 		}

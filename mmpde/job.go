@@ -1,6 +1,7 @@
 package mmpde
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -47,7 +48,7 @@ func newJob(p Problem, given *Settings) (*job, error) {
 	if err := settings.check(m); err != nil {
 		return nil, err
 	}
-	if err := m.CheckConditions(); err != nil {
+	if err := cmp.Or(m.CheckConditions(), m.CheckStart()); err != nil {
 		return nil, public(err)
 	}
 	j.features = survey.Survey(m, settings.Breaks, settings.Places)

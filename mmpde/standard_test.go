@@ -94,7 +94,7 @@ func TestStandardProblemsWithExactSolutions(t *testing.T) {
 		}, 5e-3, 3000},
 		"Schrodinger": {schrodinger(), 3e-3, 6000},
 	}, func(t *testing.T, c run) {
-		sol := solveCleanly(t, c.problem, nil)
+		sol := solveCleanly(t, c.problem, &mmpde.Settings{N: 200})
 		atMost(t, "the error", maxError(t, c.problem, sol.Last()), c.within)
 		atMost(t, "steps", float64(sol.Stats.Steps), c.steps)
 	})
@@ -297,7 +297,7 @@ func TestCahnHilliardCoarsens(t *testing.T) {
 	t.Parallel()
 	p := cahnHilliard()
 	p.T1, p.Initial = 0.1, func(u []float64, x float64) { u[0] = 0.1*math.Cos(2*math.Pi*x) + 0.05*math.Cos(5*math.Pi*x) }
-	last := solveCleanly(t, p, nil).Last()
+	last := solveCleanly(t, p, &mmpde.Settings{N: 200}).Last()
 	near(t, "the total", integral(last, last.U[0], mmpde.Slab), 0, 1e-4)
 	near(t, "the purest phase", slices.Max(last.U[0]), 1, 0.1)
 }

@@ -20,6 +20,7 @@ type adapter struct {
 	linear *lineariser
 	scales *tolerance
 	fitter *piecewise.Fitter
+	spikes *spikeFinder
 	// patches are those that the next step may meet.
 	patches []model.Patch
 
@@ -120,7 +121,7 @@ func leaning(c []quad, degree, stride int) (side int) {
 // resolved while the wrong amount is fed in, for a time of up to duration.
 func (a *adapter) measureSources(duration float64) {
 	w := a.form
-	n, size, length := w.n, len(w.rates), w.mesh.length()
+	n, length := w.n, w.mesh.length()
 	for e := range w.mesh.nodes {
 		w.mesh.nodes[e].error = 0
 	}
@@ -135,17 +136,11 @@ func (a *adapter) measureSources(duration float64) {
 			}
 		}
 	}
-	even, odd := w.basis.Roughness.Row(0), w.basis.Roughness.Row(1)
 	for e := range w.mesh.elements() {
 		node := &w.mesh.nodes[e]
 		for k, largest := range a.largest {
-			var first, second float64
-			for q := range even {
-				s := w.sources[e*size+q*n+k]
-				first, second = first+even[q]*s, second+odd[q]*s
-			}
 			// Gauss's rule is exact to twice the degree, so its error is about the square of the tail.
-			rough := math.Abs(first) + math.Abs(second)
+			rough := w.roughness(w.sources, e, k)
 			c := a.linear.characters[(e*n+k)*n+k]
 			loss := c.capacity/duration + c.reaction + (c.transport+c.diffusion/length)/length
 			spread := min(max(math.Sqrt(c.diffusion/loss), c.transport/loss, node.width), length)
@@ -154,6 +149,17 @@ func (a *adapter) measureSources(duration float64) {
 			}
 		}
 	}
+}
+
+// roughness returns the size of the last two Legendre coefficients of a term of
+// equation k in element e, given its values at all the Gauss points.
+func (w *weakForm) roughness(term []float64, e, k int) float64 {
+	var even, odd float64
+	for q, weight := range w.basis.Roughness.Row(0) {
+		v := term[e*len(w.rates)+q*w.n+k]
+		even, odd = even+weight*v, odd+w.basis.Roughness.Row(1)[q]*v
+	}
+	return math.Abs(even) + math.Abs(odd)
 }
 
 // widest returns the greatest width that the patches allow an element from x to x + h.
@@ -250,6 +256,12 @@ func (a *adapter) join(y []quad, e int, length float64) bool {
 	}
 	for i, side := range [...]int{-1, 1} {
 		if other, exists := w.mesh.neighbour(e+i, side); exists && h > steep*w.mesh.nodes[other].width {
+			return false
+		}
+	}
+	for k := 0; k < n && len(a.spikes.spikes) > 0; k++ {
+		first, middle, last := y[e*block+k][0], y[(e+1)*block+k][0], y[(e+2)*block+k][0]
+		if a.spikes.strain(k, min(first, middle, last), max(first, middle, last)) > joinBelow {
 			return false
 		}
 	}

@@ -23,6 +23,9 @@ func (z *lineariser) damp(e int) {
 	c, damping := z.characters[e*n*n:][:n*n], w.damping[e*n*n:][:n*n]
 	h, p := w.mesh.width[e][0], float64(w.basis.Degree)
 	for k := range n {
+		if own := &c[k*n+k]; own.inertia > 0 {
+			damping[k*n+k] = max(KD*own.transport-own.diffusion*bubbleStiffness(w.basis.Degree-1)/h, 0)
+		}
 		for l := 0; l < n && c[k*n+k].inertia > 0; l++ {
 			switch there, back, own := &c[k*n+l], &c[l*n+k], &c[l*n+l]; {
 			case own.inertia != 0 || own.decay == 0:
@@ -46,20 +49,26 @@ func (z *lineariser) thicken(e int, start []quad) {
 	w, n, degree := z.form, z.form.n, z.form.basis.Degree
 	h, block := w.mesh.width[e][0], z.matrix.block(e)
 	for k := range n {
-		c, y := &z.characters[(e*n+k)*n+k], start[e*w.block()+k:]
-		lack := viscosityShare*c.transport*h/float64(degree) - c.leastSpread
-		if !(lack > 0) || c.inertia <= 0 {
+		c, y, nu := &z.characters[(e*n+k)*n+k], start[e*w.block()+k:], 0.0
+		if c.inertia <= 0 {
 			continue
 		}
-		// Either the diffusion gives out within the element, or its error is being forgiven.
-		size := tail(y, degree, n)
-		if size == 0 || c.leastSpread >= c.diffusion/4 && size < 2*repeatAbove*z.scales.relative*z.scales.local[e*n+k] {
+		if z.inviscid[k] {
+			// Elements follow a thin front well, and a true jump badly.
+			length := w.mesh.length()
+			nu = c.inertia * z.vanishing * length * length
+			c.steep = h < 300*math.Sqrt(z.vanishing*z.horizon)*length && math.Abs(y[degree*n][0]-y[0][0]) > 0.01*z.scales.sticks[k].now
+		} else if lack := viscosityShare*c.transport*h/float64(degree) - c.leastSpread; lack > 0 && c.leastSpread < c.diffusion/4 {
+			variation := math.Abs(y[degree*n][0]-y[0][0]) + math.Abs(y[n][0]) + math.Abs(y[2*n][0])
+			if size := tail(y, degree, n); size > 0 {
+				share := min(size/(roughTail*variation), 1)
+				c.roughness = share * share
+				nu, c.steep = c.roughness*lack, share > 0.3
+			}
+		}
+		if nu *= area(w.model.Geometry, w.mesh.x[e][0]+h/2) / h; nu == 0 {
 			continue
 		}
-		variation := math.Abs(y[degree*n][0]-y[0][0]) + math.Abs(y[n][0]) + math.Abs(y[2*n][0])
-		share := min(size/(roughTail*variation), 1)
-		c.roughness = share * share
-		nu := c.roughness * lack * area(w.model.Geometry, w.mesh.x[e][0]+h/2) / h
 		w.viscosity[e*n+k] = nu
 		m, last := z.matrix.m, degree*n+k
 		for j := 1; j < degree; j++ {
@@ -93,3 +102,5 @@ func (w *weakForm) dissipate(rows []quad, e int, y []quad) {
 		addScaled(&rows[block+k], nu, &rise)
 	}
 }
+
+var KV, KD = envf("KV", 3e-3), envf("KD", 1)

@@ -19,6 +19,7 @@ type character struct {
 	leastSpread float64
 	// roughness is near 1 if the element holds a jump or a kink that nothing diffuses.
 	roughness float64
+	steep     bool
 }
 
 // A lineariser forms the Newton matrix from differences of the user's functions,
@@ -28,7 +29,9 @@ type lineariser struct {
 	matrix *matrix
 	scales *tolerance
 	// characters[(e n + k) n + l] is that of equation k by component l.
-	characters []character
+	characters         []character
+	inviscid           []bool
+	vanishing, horizon float64
 
 	// partials[kind] holds, for each k, l and Gauss point, the weight of the
 	// basis's Products[kind]. The last two are those of the rates.
@@ -44,7 +47,7 @@ const (
 )
 
 func newLineariser(w *weakForm, a *matrix, scales *tolerance) *lineariser {
-	z := &lineariser{form: w, matrix: a, scales: scales, base: make([]float64, max(len(w.point.out), w.extras))}
+	z := &lineariser{form: w, matrix: a, scales: scales, inviscid: make([]bool, w.n), base: make([]float64, max(len(w.point.out), w.extras))}
 	for kind := range z.partials {
 		z.partials[kind] = make([]float64, w.n*w.n*len(w.basis.Points))
 	}
@@ -74,9 +77,7 @@ func (z *lineariser) linearise(at *stages, start []quad, dt float64) error {
 			}
 		}
 		z.assemble(e)
-		if w.n > 1 {
-			z.damp(e)
-		}
+		z.damp(e)
 		z.thicken(e, start)
 	}
 	return z.constraints(at)

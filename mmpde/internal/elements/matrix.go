@@ -81,6 +81,10 @@ func (a *matrix) factor(shift quad) {
 			carried, entry := &a.factors[(e-1)*m*m+(m-n+i/n)*m+m-n+i%n], &lu[i/n*m+i%n]
 			*entry = quad{entry[0] + carried[0], entry[1] + carried[1], entry[2] + carried[2], entry[3] + carried[3]}
 		}
+		for i := m - n; a.extras > 0 && e == a.elements-1 && i < m; i++ {
+			// The chain alone may be singular, as with Poisson's equation and a condition on the mean.
+			addScaled(&lu[i*m+i], 1e-10, &lu[i*m+i])
+		}
 		if n == 1 { // The mass or the diffusion makes the block definite, so it needs no pivots.
 			lanes.Eliminate(lu, m, 0, a.own(e))
 		} else {

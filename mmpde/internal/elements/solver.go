@@ -81,6 +81,7 @@ type Solver struct {
 	stepper stepper
 	adapter *adapter
 	steerer steerer
+	spikes  spikeFinder
 	view    view
 	stats   Stats
 
@@ -93,18 +94,11 @@ type Solver struct {
 	// taken says that the stepper still holds that step, which lands says ended on a stop.
 	taken, lands bool
 	extent       []float64 // the greatest length of each segment
-	// census holds the numbers of elements when the step was dt, and when it was 100 times longer.
-	census struct {
-		dt               float64
-		elements, before int
-	}
-	rejection error
-	warnings  []fault.Warning
+	rejection    error
+	warnings     []fault.Warning
 }
 
 const (
-	// maxStrain is the most by which an element may change its length in a step.
-	maxStrain = 0.35
 	// narrow is the share of the interval below which errors are forgiven early in a run.
 	// maxStored limits the numbers in the Newton matrix: 1 GB.
 	maxStored = 1 << 27
@@ -240,7 +234,10 @@ func (s *Solver) try(failures int) bool {
 	timeError := 0.0
 	if err == nil {
 		s.adapter.measureSources(s.duration(dt))
-		timeError, err = s.stepper.timeError(s.options.Within && failures < 3, s.timeAllowance())
+		leapt := s.meetSpikes()
+		if timeError, err = s.stepper.timeError(s.options.Within && failures < 3, s.timeAllowance()); leapt {
+			timeError = max(timeError, 16)
+		}
 	}
 	if err == nil && traceEvery > 0 { //DEBUG
 		s.adapter.measure(s.stepper.next) //DEBUG
@@ -269,6 +266,18 @@ func (s *Solver) try(failures int) bool {
 
 var KS = envf("KS", 0.8)
 
+// meetSpikes adds to the elements' errors what the capacities' spikes ask, and reports
+// whether the step was too long to sample one.
+func (s *Solver) meetSpikes() (leapt bool) {
+	if s.model.Capacity == nil {
+		return false
+	}
+	s.form.sample(s.mesh.elements()/2, &s.stepper.at)
+	s.form.load(s.mesh.elements()/2, 0, 0, &s.stepper.at)
+	s.spikes.update(s.scales)
+	return s.spikes.mark(s.scales)
+}
+
 // refine splits the worst elements. The others may only be polluted by them.
 func (s *Solver) refine() {
 	worst := 0.0
@@ -287,7 +296,7 @@ func (s *Solver) refine() {
 // 5 and the step of order 8, so it is the more cautious the tighter the tolerance.
 func (s *Solver) timeAllowance() float64 { return TA * math.Pow(s.scales.relative/1e-3, -TP) }
 
-var TA, TP = 1.0, 0.2
+var TA, TP, maxStrain = envf("TA", 1), envf("TP", 0.25), envf("STRAIN", 0.45)
 
 func stepFactor(timeError float64) float64 { return 0.85 * math.Pow(timeError, -0.2) }
 
@@ -335,6 +344,9 @@ func (s *Solver) forgive(dt float64) {
 		if !s.grows() {
 			s.scales.focus = min(100*dt/s.longest, 1)
 		}
+	}
+	if depth := s.options.Depth; depth > 0 { // An error has ever less time to grow.
+		s.scales.depth = math.Pow(depth, min(1.2*s.clock.now.Until(s.model.T1)/s.horizon, 1))
 	}
 	s.scales.forgiven = max(narrow*share*s.mesh.length(), 1e-300)
 }

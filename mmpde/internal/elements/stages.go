@@ -65,16 +65,14 @@ type stepper struct {
 	rate       float64 // at which Newton's iteration last converged
 	iterations int
 	// An iteration that stalls on corrections below noise has met round-off, and is done.
-	noise float64
+	noise   float64
+	stalled bool
 
 	residuals, factorisations int
 }
 
 const (
-	newtonTolerance = 0.03
-	maxIterations   = 12
-	// A matrix is kept while Newton's iteration gains this much a time.
-	keepRate = 1e-3
+	maxIterations = 12
 )
 
 var errDiverges = fault.Reject("Newton's iteration does not converge")
@@ -200,6 +198,7 @@ func (s *stepper) solve(dt, strain float64) error {
 	// An old rate is trusted a little less each time, so that it is soon measured again.
 	s.rate = max(math.Pow(max(s.rate, 1e-12), 0.8), strain/2)
 	before, sighted := 0.0, false
+	s.stalled = false
 	for s.iterations = 1; s.iterations <= maxIterations; s.iterations++ {
 		size, err := s.correct()
 		if err != nil {
@@ -222,6 +221,7 @@ func (s *stepper) solve(dt, strain float64) error {
 			s.conclude()
 			return nil
 		case s.iterations > 2 && before > 0 && s.rate > 0.4 && size < s.noise:
+			s.stalled = true
 			s.conclude()
 			return nil
 		case !num.Finite(size) || s.iterations > 2 && before > 0 && size*math.Pow(s.rate, float64(maxIterations-s.iterations)) > newtonTolerance:
@@ -254,7 +254,7 @@ func (s *stepper) solveAfresh(dt float64) error {
 		if math.IsNaN(size) {
 			break
 		}
-		if s.conclude(); s.correction() < newtonTolerance {
+		if s.conclude(); s.correction() < newtonTolerance || i > 2 && size > before/2 && size < 1 {
 			return nil
 		}
 		afresh, before = !(size < before/100 && size*s.scales.relative < 1), size
@@ -341,3 +341,5 @@ func (s *stepper) advance() {
 }
 
 var KC = envf("KC", 0.1)
+
+var newtonTolerance, keepRate = envf("NT", 0.06), envf("KEEP", 3e-3)

@@ -32,6 +32,8 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 	}
 	s.adapter = newAdapter(linear)
 	s.steerer = steerer{form: s.form, scales: s.scales, weights: make([]float64, n)}
+	s.spikes = spikeFinder{form: s.form, scanned: make([][2]float64, n)}
+	s.adapter.spikes, s.steerer.spikes, s.scales.spikes = &s.spikes, &s.spikes, &s.spikes
 	s.extent = make([]float64, len(places)-1)
 	if options.From != nil {
 		s.adopt(options.From)
@@ -42,6 +44,7 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 		return nil, err
 	}
 	s.options.Still = s.options.Still || m.Mixed != nil || s.hasWaves()
+	s.findInviscid()
 	s.view.show(s, 0)
 	return s, nil
 }
@@ -164,7 +167,24 @@ func (s *Solver) hasWaves() bool {
 	return false
 }
 
-// rampWidth is the width over which a jump is spread.
+// findInviscid marks the components that are carried along, with no derivative of a
+// higher order in their equation. A run that seeks a singularity must meet theirs.
+func (s *Solver) findInviscid() {
+	z, n := s.stepper.linear, s.form.n
+	z.vanishing, z.horizon = KV*s.options.Tolerance/s.horizon, s.horizon
+	for k := 0; k < n && !s.options.Singular && s.model.Mixed == nil; k++ {
+		carried, higher := false, false
+		for e := range len(z.characters) / (n * n) {
+			for l, c := range z.characters[(e*n+k)*n:][:n] {
+				carried = carried || c.transport > 0
+				higher = higher || c.diffusion > 0 || c.transport > 0 && !s.evolves(l)
+			}
+		}
+		z.inviscid[k] = carried && !higher && !s.model.Degenerate()
+	}
+}
+
+// rampWidth is the width over which a jump is spread, if it is as large as u's variation.
 func (s *Solver) rampWidth(x float64) float64 {
 	return max(4*s.options.Tolerance*s.scales.forgiven, 1e-13*math.Abs(x))
 }
@@ -303,19 +323,19 @@ func (s *Solver) impose() {
 		}
 		s.standStill()
 		w.loadSides(&step.at, 0)
-		wanted, jumps := w.fixedValues(a), false
+		wanted, jump := w.fixedValues(a), 0.0
 		for k, u := range wanted {
 			old, y := step.y[a.node*w.block()+k][0], &s.scales.sticks[k]
 			gap := math.Abs(u - old)
 			if gap > max(s.options.Tolerance*y.now, roundOff*math.Abs(u)) && s.model.Evolves(k) {
-				jumps = true
-				if x := s.mesh.nodes[a.node].x; s.stats.Steps == 0 && !a.seam && gap > 1e-3*max(y.high, -y.low) {
+				jump = max(jump, min(gap/y.now, 1))
+				if x := s.mesh.nodes[a.node].x; s.stats.Steps == 0 && !a.seam && s.model.Length() > 0 && gap > 1e-3*max(y.high, -y.low) {
 					s.warnings = append(s.warnings, s.model.Mismatch(k, x, old, u))
 				}
 			}
 		}
-		if jumps {
-			s.refineAt(a)
+		if jump > 0 {
+			s.refineAt(a, s.rampWidth(s.mesh.nodes[a.node].x)/jump)
 		}
 		for k, u := range wanted {
 			step.y[a.node*w.block()+k][0] = u
@@ -329,8 +349,7 @@ func (s *Solver) impose() {
 }
 
 // refineAt cuts the elements beside an anchor until they are ramps.
-func (s *Solver) refineAt(a *anchor) {
-	ramp := s.rampWidth(s.mesh.nodes[a.node].x)
+func (s *Solver) refineAt(a *anchor, ramp float64) {
 	for side := range a.sides {
 		if e, exists := s.form.beside(a, side); exists && s.mesh.nodes[e].width > ramp {
 			n := &s.mesh.nodes[e]

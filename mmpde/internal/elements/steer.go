@@ -11,6 +11,7 @@ import "github.com/movingmesh/movingmesh/mmpde/internal/num"
 type steerer struct {
 	form   *weakForm
 	scales *tolerance
+	spikes *spikeFinder
 	// weights holds 1/U for each component, or 0 for one that has no say.
 	weights []float64
 
@@ -28,10 +29,10 @@ type steeringRow struct {
 	rest, v, turn float64
 }
 
-const (
-	spring, drag = 0.03, 3.0
+var (
+	spring, drag = envf("SPRING", 0.25), envf("DRAG", 1.5)
 	// The mesh moves only if that cuts the sum to this share.
-	worthwhile = 0.25
+	worthwhile = envf("WORTH", 0.25)
 )
 
 // steer sets the speeds, mends the rates in y to match, and reports whether any changed.
@@ -102,6 +103,9 @@ func (s *steerer) sum(y []quad, unit float64) (still float64) {
 			w.basis.Sample.Apply(samples[k:], y[e*w.block()+k:], n)
 			if weight > 0 && s.scales.isLocal() {
 				weight = 1 / s.scales.local[e*n+k]
+			}
+			if left, right := y[e*w.block()+k][0], y[(e+1)*w.block()+k][0]; weight > 0 && len(s.spikes.spikes) > 0 {
+				weight = max(weight, 1/s.spikes.width(k, min(left, right), max(left, right)))
 			}
 			for q, xi := range w.basis.Points {
 				a, b, ux := (1-xi)/2, (1+xi)/2, samples[(points+q)*n+k][0]*stretch

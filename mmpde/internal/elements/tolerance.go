@@ -11,6 +11,8 @@ import (
 type yardstick struct {
 	// low and high bound all that it has been.
 	low, high float64
+	// last bounds what it is now.
+	last [2]float64
 	// now is its variation, and trial that at the end of the step being tried.
 	now, trial float64
 	// An unknown that rises from nothing has no size of its own yet. It borrows
@@ -47,6 +49,7 @@ type tolerance struct {
 	// Errors in elements narrower than forgiven count in proportion to the width.
 	forgiven float64
 
+	spikes *spikeFinder
 	sticks []yardstick // of the components, and then of the extra unknowns
 	// These have an entry for each component of each element, and then for each
 	// extra unknown. low and high are as gauge left them.
@@ -110,6 +113,7 @@ func (t *tolerance) accept(elapsed float64) {
 		low, high := t.bounds(k)
 		// An oscillation that passes through zero has not decayed.
 		y.low, y.high, y.now = min(y.low, low), max(y.high, high), max(y.trial, y.now/10)
+		y.last = [2]float64{low, high}
 		if elapsed >= y.until {
 			y.ahead = 0
 		}
@@ -167,6 +171,12 @@ func (t *tolerance) weigh() {
 	}
 }
 
+// blur is the scale of unknown k, unless its round-off matters more to those that it drives.
+func (t *tolerance) blur(k int) float64 {
+	y := &t.sticks[k]
+	return max(y.scale(), roundOff/(crosstalk*t.relative)*max(y.last[1], -y.last[0]))
+}
+
 // response returns the size to which the other components could drive component
 // k in a time dt, if they vary over a distance h, given one element's characters.
 func (t *tolerance) response(characters []character, k int, dt, h float64) float64 {
@@ -176,7 +186,7 @@ func (t *tolerance) response(characters []character, k int, dt, h float64) float
 		if size := c.capacity/dt + c.reaction + (c.transport+c.diffusion/h)/h; l == k {
 			own = size
 		} else {
-			drive += size * t.sticks[l].scale()
+			drive += size * t.blur(l)
 		}
 	}
 	if r := drive / own; num.Finite(r) {
@@ -213,6 +223,9 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 			}
 			weight := min(h/(t.forgiven*(1+KF*z.characters[i*n+k].roughness)), 1)
 			t.inverse[i] = weight / max(t.relative*t.local[i], roundOff*size, 1e-300)
+			if left, right := y[e*block+k][0], y[(e+1)*block+k][0]; len(t.spikes.spikes) > 0 {
+				t.inverse[i] = max(t.inverse[i], KS2/t.spikes.width(k, min(left, right), max(left, right)))
+			}
 		}
 	}
 	for j := range w.extras {
@@ -236,14 +249,14 @@ func (t *tolerance) reach(e, k int) float64 {
 func (t *tolerance) extraResponse(a *matrix, j int, dt float64) float64 {
 	drive, own, row := 0.0, 0.0, a.row(j)
 	for i, stiffness := range row.stiffness {
-		drive += (math.Abs(stiffness) + math.Abs(row.mass[i])/dt) * t.sticks[i%a.n].scale()
+		drive += (math.Abs(stiffness) + math.Abs(row.mass[i])/dt) * t.blur(i%a.n)
 	}
 	for i := range a.extras {
 		column := a.column(i)
 		if size := math.Abs(column.stiffness[a.size()+j]) + math.Abs(column.mass[a.size()+j])/dt; i == j {
 			own = size
 		} else {
-			drive += size * t.sticks[a.n+i].scale()
+			drive += size * t.blur(a.n+i)
 		}
 	}
 	if r := drive / own; num.Finite(r) {
@@ -281,3 +294,5 @@ func (t *tolerance) extraNorm(z []quad, j, a, b int) float64 {
 }
 
 var KF = envf("KF", 100)
+
+var KS2 = envf("KS2", 100)

@@ -74,7 +74,7 @@ func (s *Solver) fill(f *piecewise.Field, at *stages) {
 			Offset: grid.x[i][0], Speed: grid.speed[i][0], Width: grid.width[i][0], Pinned: grid.nodes[i].pinned, Birth: grid.nodes[i].birth,
 		}
 		for k := 0; i < last && s.taken && k < s.form.n; k++ {
-			if s.stepper.linear.characters[(i*s.form.n+k)*s.form.n+k].roughness > 0.1 {
+			if s.stepper.linear.characters[(i*s.form.n+k)*s.form.n+k].steep {
 				f.Nodes[i].Rough = true
 			}
 		}
@@ -209,12 +209,6 @@ func (s *Solver) Values() run.Values {
 	return *v
 }
 
-// Inspect finds no trouble: a peak that is not resolved is not accepted. But a
-// singularity needs only a few more elements for each decade. Many more mean that
-// they have begun to follow their own errors.
-func (s *Solver) Inspect() singularity.Look {
-	if s.stepper.dt < s.census.dt/100 || s.stepper.dt > s.census.dt {
-		s.census.before, s.census.elements, s.census.dt = s.census.elements, s.mesh.elements(), s.stepper.dt
-	}
-	return singularity.Look{Fragile: s.mesh.elements() > 3*s.census.before+50}
-}
+// Inspect finds no trouble, as a peak that is not resolved is not accepted. It is
+// fragile once round-off has begun to show.
+func (s *Solver) Inspect() singularity.Look { return singularity.Look{Fragile: s.stepper.stalled} }

@@ -33,7 +33,7 @@ type Outcome struct {
 
 var (
 	// The first run's tolerance is this share of the accuracy, and the next is tighter by a rung.
-	FirstShare, Rung = 0.3, 8.0
+	FirstShare, Rung = elements.Envf("FIRST", 0.3), elements.Envf("RUNG", 8)
 	// An error is at most margin times the difference from the run before, and at
 	// least floor times the tolerance.
 	Margin, Floor = 2.0, 4.0
@@ -54,6 +54,7 @@ type ladder struct {
 	previous *Run
 	gap      Gap
 	failures int
+	deepened bool
 	// progress is the share of the whole that earlier runs have reported.
 	progress float64
 }
@@ -176,10 +177,12 @@ func (l *ladder) tighten(r *Run, estimate Gap) elements.Options {
 		gain = min(max(Rung, Margin*estimate.Shifted/l.accuracy/Rung), 1e3)
 	}
 	// What an equation magnifies most is an error where u is tiny, as ahead of a pulled front.
-	if magnified := l.gap.Shifted / (Rung * next.Tolerance); magnified > 30 && num.Finite(magnified) && next.Depth == 0 {
-		if next.Depth, gain = max(1/(magnified*magnified), deepest), Rung; l.gap.Shifted > 0.01 {
-			next.Depth = deepest // The difference has saturated.
+	if magnified := l.gap.Shifted / (Rung * next.Tolerance); magnified > 30 && num.Finite(magnified) && !l.deepened {
+		deeper := max(1/(magnified*magnified), deepest)
+		if l.gap.Shifted > 0.01 { // The difference has saturated.
+			deeper = deepest
 		}
+		next.Depth, gain, l.deepened = deeper*cmp.Or(next.Depth, 1), Rung, true
 	}
 	if last := r.Last(); l.job.AgainstMax && r.Status == run.Finished && r.size() > 0 {
 		if left := r.size() / slices.Max(last.Scales[:last.Components]); left < 0.5 {

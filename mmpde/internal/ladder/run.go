@@ -46,6 +46,13 @@ func (j Job) Solve(ctx context.Context) *Run {
 	if options.Degree == 0 {
 		options.Degree = degreeFor(options.Tolerance)
 	}
+	if options.Depth == 0 && !j.Model.Endless() {
+		// The first e-folds are harmless, as a front soon overruns what lies just ahead.
+		const harmless = 8
+		if folds := j.Model.TailGrowth() * (j.Model.T1 - j.Model.T0); folds > harmless {
+			options.Depth = max(math.Exp(harmless-folds), 1e-60)
+		}
+	}
 	options.Times, options.Within = plan.Times, len(plan.Events) > 0 || len(plan.Levels) > 0 || plan.Stop > 0
 	r := &Run{Options: options, Result: run.Result[*piecewise.Field]{Status: run.Failed, TimeLeft: math.Inf(1)}}
 	defer func() {
@@ -93,7 +100,7 @@ func degreeFor(tolerance float64) int {
 	return min(max(int(math.Round(DA-DB*math.Log10(tolerance))), 5), 12)
 }
 
-var DA, DB = 3.3, 0.67
+var DA, DB = elements.Envf("DA", 3.3), elements.Envf("DB", 0.67)
 
 // Last returns the final state. There must be one.
 func (r *Run) Last() *piecewise.Field { return r.Frames[len(r.Frames)-1].Item }

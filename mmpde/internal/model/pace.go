@@ -59,3 +59,59 @@ func (m *Model) Mismatch(k int, x, given, imposed float64) fault.Warning {
 	return *fault.Warn(fault.InitialMismatch, m.T0,
 		"the initial %s is %g at x = %g, but the boundary condition makes it %g", m.Names[k], given, x, imposed)
 }
+
+// TailGrowth returns the greatest rate at which the source makes a component grow
+// where it starts negligibly small, as ahead of a front that invades an unstable state.
+func (m *Model) TailGrowth() (rate float64) {
+	const samples, negligible = 32, 1e-3
+	if m.Source == nil || m.Length() == 0 {
+		return 0
+	}
+	n := len(m.Names)
+	states, sizes := make([][]float64, samples+1), make([]float64, n)
+	for i := range states {
+		states[i] = m.InitialState(num.Between(m.X0, m.X1, i, samples))
+		for k := range sizes {
+			sizes[k] = max(sizes[k], math.Abs(states[i][k]))
+		}
+	}
+	for i := 1; i < samples; i++ {
+		x, u := num.Between(m.X0, m.X1, i, samples), states[i]
+		for k, size := range sizes {
+			if size == 0 {
+				size = 1
+			}
+			if math.Abs(u[k]) > negligible*size {
+				continue
+			}
+			ux, old := make([]float64, len(u)), u[k]
+			u[k] = 0
+			fed := m.Source.At(n, x, m.T0, u, ux)[k]
+			u[k] = 1e-6 * size
+			// A source that feeds the tail keeps it from being small.
+			if growth := m.Source.At(n, x, m.T0, u, ux)[k] / u[k] / m.capacitiesAt(x, u)[k]; fed == 0 && num.Finite(growth) {
+				rate = max(rate, growth)
+			}
+			u[k] = old
+		}
+	}
+	return rate
+}
+
+// CheckStart refuses an interval too short to tell its points apart, and a capacity
+// that is negative at first.
+func (m *Model) CheckStart() error {
+	const samples = 16
+	if !m.EndsMove() && m.Length() < 64*num.Epsilon*max(-m.X0, m.X1) {
+		return fault.Refuse("X1", "is too close to X0 for double precision: the interval is [%.17g, %.17g]", m.X0, m.X1)
+	}
+	for i := 0; i < samples && m.Capacity != nil; i++ {
+		x := num.Between(m.X0, m.X1, 2*i+1, 2*samples)
+		for k, c := range m.capacitiesAt(x, m.InitialState(x)) {
+			if c < 0 && len(m.Variables) == 0 {
+				return fault.Refuse("at the start,", "Capacity is %g for %s at x = %g; it must be at least 0", c, m.Names[k], x)
+			}
+		}
+	}
+	return nil
+}

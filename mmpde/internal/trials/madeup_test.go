@@ -30,13 +30,16 @@ type piece struct {
 	Prime, Life float64
 }
 
-func (p piece) at(x, t float64) jet {
+func (p *piece) at(x, t float64) jet {
 	z, age := (x-p.Centre-p.Speed*t)/p.Width, (t-p.Prime)/p.Life
+	if math.Abs(age) > 7 || math.Abs(z) > 7 && p.Kind == "bump" || z < -50 && p.Kind == "layer" {
+		return jet{} // It is below round-off, and this is most of the test's time.
+	}
 	var g, slope, bend float64
 	switch p.Kind {
 	case "front":
 		g = math.Tanh(z)
-		slope = sq(sech(z))
+		slope = 1 - g*g
 		bend = -2 * g * slope
 	case "bump":
 		g = bell(z)
@@ -128,7 +131,8 @@ func (m *madeUp) hasCentre() bool { return m.Geometry != mmpde.Slab && m.X0 == 0
 // jet returns component k on the unit square, at a place and time in the problem's units.
 func (m *madeUp) jet(k int, x, t float64) (sum jet) {
 	x, t = (x-m.X0)/m.Length, (t-m.T0)/m.Span
-	for _, p := range m.Parts[k].Pieces {
+	for i := range m.Parts[k].Pieces {
+		p := &m.Parts[k].Pieces[i]
 		j, mirrored := p.at(x, t), jet{}
 		if m.hasCentre() {
 			mirrored = p.at(-x, t)
