@@ -63,7 +63,8 @@ func TestTimeRunsForward(t *testing.T) {
 
 func TestRescaledPeakStandsStill(t *testing.T) {
 	for _, f := range peak(100).Frames[1:] {
-		for i, z := range positions(f, f.U[0], Rescaled) {
+		rescaled, _ := positions(f, f.U[0], Rescaled)
+		for i, z := range rescaled {
 			if got, want := f.U[0][i]/f.Max, 1/(1+z*z); math.Abs(got-want) > 1e-3 {
 				t.Fatalf("t* − t = %g: %g at %g half-widths, want %g", f.TimeLeft, got, z, want)
 			}
@@ -118,7 +119,7 @@ func TestFrameLabels(t *testing.T) {
 		{[]mmpde.Frame{at(0.08, 1e-20, 1e20), at(0.08, 1e-40, 1e40)}, []string{"max u", "10²⁰", "10⁴⁰"}},
 		{[]mmpde.Frame{at(1.00012345, math.Inf(1), 1), at(1.00023456, math.Inf(1), 1)}, []string{"t", "1.0001", "1.0002"}},
 	} {
-		title, labels := new(figure).frameLabels(c.frames)
+		title, labels := new(figure).frameLabels(&view{frames: c.frames})
 		if got := append([]string{title}, labels...); !slices.Equal(got, c.want) {
 			t.Errorf("got %q, want %q", got, c.want)
 		}

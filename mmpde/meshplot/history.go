@@ -47,6 +47,12 @@ func History(q Quantity, options ...Option) *plot.Plot {
 		if q == Tau && hasElements(sol.Last()) {
 			return nil, "has moving elements, which have no τ"
 		}
+		if q == Max && hasElements(sol.Last()) && len(sol.History) < len(sol.Frames) { // no step lacks its frame
+			for _, frame := range f.curveFrames(sol) {
+				samples = append(samples, sample{frame.T, frame.TimeLeft, frame.Max})
+			}
+			return samples, ""
+		}
 		for i, step := range sol.History {
 			if q == Order && i > 0 && step.Order != sol.History[i-1].Order { // a staircase
 				samples = append(samples, sample{sol.History[i-1].T, sol.History[i-1].TimeLeft, read(step)})
@@ -134,12 +140,11 @@ func Variables(sol *mmpde.Solution, options ...Option) *plot.Plot {
 
 // curveFrames returns enough states of a run for a smooth curve against time.
 func (f *figure) curveFrames(sol *mmpde.Solution) []mmpde.Frame {
-	const states = 100
 	c, err := f.clock(blowsUp(sol.Frames))
 	if err != nil {
 		return sol.Frames
 	}
-	return fill(sol, sol.Frames, c, f.xRange, states)
+	return fill(sol, sol.Frames, c, f.xRange, curveStates)
 }
 
 type sample struct{ t, timeLeft, value float64 }

@@ -67,7 +67,8 @@ const (
 	// their trajectories over a SpaceTime picture.
 	ShowMesh Flag = "ShowMesh"
 	// ByTime and ByMax label profiles by t or by max u. The default is ByTime,
-	// except in a blow-up whose frames are not at round times.
+	// except in a blow-up whose frames are not at round times. If u stays bounded
+	// in it, they are labelled by t* − t.
 	ByTime Flag = "ByTime"
 	ByMax  Flag = "ByMax"
 	// LogColor and LinearColor set the colour scale of SpaceTime.

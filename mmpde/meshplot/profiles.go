@@ -1,6 +1,7 @@
 package meshplot
 
 import (
+	"errors"
 	"image/color"
 	"math"
 
@@ -34,12 +35,16 @@ func Profiles(sol *mmpde.Solution, options ...Option) *plot.Plot {
 // SelfSimilarity draws the monitor over its maximum against ξ, with the
 // self-similar profile cos² π(ξ − ½) dashed. For the paper's monitors that is
 // (u / max u)ᵖ⁻¹ or exp(u − max u). It chooses and labels frames as [Profiles] does.
+// It is for the paper's method alone.
 func SelfSimilarity(sol *mmpde.Solution, options ...Option) *plot.Plot {
 	cosine := Reference("cos² π(ξ − ½)", func(xi float64) float64 { return math.Pow(math.Cos(math.Pi*(xi-0.5)), 2) })
 	f := newFigure(Options{cosine, Options(options), OfMonitor, AgainstXi})
 	v, err := f.profileView(sol)
 	if err != nil {
 		return f.failure(err)
+	}
+	if hasElements(v.frames[0]) {
+		return f.failure(errors.New("moving elements do not equidistribute a monitor: draw their Profiles with Rescaled"))
 	}
 	v.normalize()
 	f.profileAxes(v)
@@ -74,7 +79,7 @@ func (f *figure) profileAxes(v *view) {
 }
 
 func (f *figure) addProfiles(v *view) {
-	title, labels := f.frameLabels(v.frames)
+	title, labels := f.frameLabels(v)
 	for j := range v.frames {
 		c := &curve{x: v.x[j], y: v.u[j], period: v.period, gappy: true}
 		c.line = draw.LineStyle{Color: timeColor(j, len(v.frames)), Width: 1.3}
@@ -115,14 +120,17 @@ func (v *view) dots(j int, ink color.Color) *curve {
 	return c
 }
 
-// frameLabels tells frames apart by t or by max u.
-func (f *figure) frameLabels(frames []mmpde.Frame) (title string, labels []string) {
-	var times, maxima []float64
-	for _, frame := range frames {
-		times, maxima = append(times, frame.T), append(maxima, frame.Max)
+// frameLabels tells frames apart by t, by max u or by t* − t.
+func (f *figure) frameLabels(v *view) (title string, labels []string) {
+	var times, maxima, left []float64
+	for _, frame := range v.frames {
+		times, maxima, left = append(times, frame.T), append(maxima, frame.Max), append(left, frame.TimeLeft)
 	}
 	flag := f.choice(ByTime, ByMax)
-	if flag == ByMax || flag == "" && blowsUp(frames) && !axes.AreRound(times) {
+	switch singular := flag == "" && blowsUp(v.frames) && !axes.AreRound(times); {
+	case singular && v.bounded:
+		return "t* − t", axes.DistinctLabels(left)
+	case singular || flag == ByMax:
 		return "max u", axes.DistinctLabels(maxima)
 	}
 	return "t", axes.DistinctLabels(times)

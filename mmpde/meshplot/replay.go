@@ -5,9 +5,14 @@ import (
 	"math"
 	"slices"
 	"sort"
+	"time"
 
 	"github.com/movingmesh/movingmesh/mmpde"
 )
+
+// How many states make a smooth curve against time, and a picture with about one
+// for each row of pixels.
+const curveStates, pictureStates = 100, 300
 
 // A replay gives the states of a run between its frames.
 //
@@ -33,14 +38,23 @@ func (r replay) at(t float64) (mmpde.Frame, bool) {
 	}
 	if _, tried := r.leadsOn[j]; !tried {
 		// At the next frame's own time, At would just return that frame.
-		arrival, err := r.sol.At(context.Background(), lerp(frames[j].T, frames[j+1].T, 1-1e-6))
+		arrival, err := r.resume(lerp(frames[j].T, frames[j+1].T, 1-1e-6))
 		r.leadsOn[j] = err == nil && alike(arrival, frames[j+1], sizesOf(frames[j:j+2]))
 	}
 	if !r.leadsOn[j] {
 		return mmpde.Frame{}, false
 	}
-	frame, err := r.sol.At(context.Background(), t)
+	frame, err := r.resume(t)
+	r.leadsOn[j] = err == nil // a failure is slow, and likely to be repeated
 	return frame, err == nil
+}
+
+// resume is Solution.At, given up when a part of the run takes far longer than
+// the whole did. A figure can do without the state, and must not hang.
+func (r replay) resume(t float64) (mmpde.Frame, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second+10*r.sol.Stats.Elapsed)
+	defer cancel()
+	return r.sol.At(ctx, t)
 }
 
 // fill adds states between the frames of moving elements, whose steps are too

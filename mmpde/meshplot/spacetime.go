@@ -18,7 +18,7 @@ import (
 // [Rescaled], [OfMonitor], [ShowMesh], [ColorRange], [LogColor] and [LinearColor].
 func SpaceTime(sol *mmpde.Solution, options ...Option) *plot.Plot {
 	f := newFigure(options)
-	v, times, err := f.spaceAndTime(sol, false, AgainstXi, Rescaled)
+	v, err := f.spaceAndTime(sol, false, AgainstXi, Rescaled)
 	if err != nil {
 		return f.failure(err)
 	}
@@ -26,7 +26,7 @@ func SpaceTime(sol *mmpde.Solution, options ...Option) *plot.Plot {
 		return f.failure(err)
 	}
 	h := &heatMap{period: v.period}
-	for j, t := range times {
+	for j, t := range v.times {
 		if !f.y.shows(t) {
 			continue
 		}
@@ -47,12 +47,9 @@ func SpaceTime(sol *mmpde.Solution, options ...Option) *plot.Plot {
 	if f.has(ShowMesh) {
 		// No colour stands out from the whole scale, but this grey does from
 		// both its ends, which fill most of a picture.
-		line := draw.LineStyle{Color: rgb(0xa8a8a8), Width: 0.5}
-		if !f.addPaths(sol, v, line, false) {
-			f.addTrajectories(v, times, line)
-		}
+		f.addMesh(sol, v, draw.LineStyle{Color: rgb(0xa8a8a8), Width: 0.5}, false)
 	}
-	f.addPlaces(v, times)
+	f.addPlaces(v)
 	return f.plot()
 }
 

@@ -15,65 +15,66 @@ import (
 // either end. Of moving elements it draws the ends, and marks where one is born
 // as an element splits, and where one goes as two are joined. An end or an
 // interface that moves is black. A path that leaves a ring returns at the other side.
+// The ends are dots where they cannot be followed: among given Frames, against ξ,
+// or in a blow-up too deep for t and x.
 //
 // It takes the flags for the time axis and the space axis, and [Frames].
 func Trajectories(sol *mmpde.Solution, options ...Option) *plot.Plot {
 	f := newFigure(options)
-	v, times, err := f.spaceAndTime(sol, true, AgainstXi, AgainstDistance, Rescaled)
+	v, err := f.spaceAndTime(sol, true, AgainstXi, AgainstDistance, Rescaled)
 	if err != nil {
 		return f.failure(err)
 	}
-	if line := (draw.LineStyle{Color: blue, Width: thin}); !f.addPaths(sol, v, line, true) {
-		f.addTrajectories(v, times, line)
-	}
-	f.addPlaces(v, times)
+	f.addMesh(sol, v, draw.LineStyle{Color: blue, Width: thin}, true)
+	f.addPlaces(v)
 	return f.plot()
 }
 
 // spaceAndTime sets up a figure with space across and time upward.
-func (f *figure) spaceAndTime(sol *mmpde.Solution, meshOnly bool, spaces ...Flag) (v *view, times []float64, err error) {
-	states := 300 // about one for each row of pixels
-	if meshOnly {
-		states = 0
-	}
+func (f *figure) spaceAndTime(sol *mmpde.Solution, meshOnly bool, spaces ...Flag) (*view, error) {
 	frames, err := f.framesOf(sol)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	clock, err := f.clock(blowsUp(frames))
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	for _, frame := range frames {
 		if len(frame.X) != len(frames[0].X) {
-			return nil, nil, errors.New("the frames have different numbers of nodes")
+			return nil, errors.New("the frames have different numbers of nodes")
 		}
 	}
-	if !f.has(framesGiven) {
-		frames = fill(sol, frames, clock, f.yRange, states)
+	switch {
+	case f.has(framesGiven):
+	case !meshOnly:
+		frames = fill(sol, frames, clock, f.yRange, pictureStates)
+	case len(frames[0].X) > 1 && len(movingPlaces(frames)) > 0: // other paths are straight within a step
+		frames = fill(sol, frames, clock, f.yRange, curveStates)
 	}
-	if v, err = f.view(sol, frames, meshOnly, spaces...); err != nil {
-		return nil, nil, err
+	v, err := f.view(sol, frames, meshOnly, spaces...)
+	if err != nil {
+		return nil, err
 	}
-	f.x, f.y, v.clock = v.space, clock.axis(), clock
+	f.x, f.y, v.clock, v.times = v.space, clock.axis(), clock, clock.times(frames)
 	f.showDomain(v)
-	return v, clock.times(frames), nil
+	return v, nil
 }
 
-func (f *figure) addTrajectories(v *view, times []float64, line draw.LineStyle) {
+func (f *figure) addTrajectories(v *view, line draw.LineStyle) {
 	cells := len(v.frames[0].X) - 1
 	for _, node := range drawnNodes(cells) {
-		x := make([]float64, len(times))
+		x := make([]float64, len(v.times))
 		for j := range x {
 			x[j] = v.x[j][node*(len(v.x[j])-1)/cells]
 		}
-		f.curves = append(f.curves, &curve{x: x, y: times, line: line, period: v.period, gappy: true})
+		f.curves = append(f.curves, &curve{x: x, y: v.times, line: line, period: v.period, gappy: true})
 	}
 }
 
-func (f *figure) addPlaces(v *view, times []float64) {
+func (f *figure) addPlaces(v *view) {
 	for _, place := range v.places {
-		f.curves = append(f.curves, &curve{x: place, y: times, line: placeLine, gappy: true})
+		f.curves = append(f.curves, &curve{x: place, y: v.times, line: placeLine, gappy: true})
 	}
 }
 

@@ -16,10 +16,15 @@ type view struct {
 	frames   []mmpde.Frame
 	x, u     [][]float64 // for each frame, at each point
 	stride   []int       // for each frame, the points from one node to the next
+	charts   []chart     // for each frame, except against ξ
 	space    axis
-	clock    clock  // if time runs upward
+	bounded  bool   // it ends on a singularity in which u does not grow
 	quantity string // the name of u
 	against  Flag
+
+	// These are set only if time runs upward.
+	clock clock
+	times []float64
 
 	// These are set only against x.
 	period float64     // that of a ring
@@ -27,10 +32,14 @@ type view struct {
 	places [][]float64 // the moving ends and interfaces, in each frame
 }
 
+// A chart takes x to the coordinate that a figure has across.
+type chart func(x float64) float64
+
 // view converts frames. A figure of the mesh alone, against x or ξ, does not
 // need them to hold values.
 func (f *figure) view(sol *mmpde.Solution, frames []mmpde.Frame, meshOnly bool, spaces ...Flag) (*view, error) {
 	v := &view{frames: frames, against: f.choice(spaces...)}
+	v.bounded = sol != nil && sol.Singularity != nil && sol.Singularity.Kind != mmpde.Growth
 	v.space = axis{label: "x", tight: true}
 	switch v.against {
 	case AgainstXi:
@@ -61,7 +70,8 @@ func (f *figure) view(sol *mmpde.Solution, frames []mmpde.Frame, meshOnly bool, 
 		if frame.Period > 0 && (v.against == AgainstDistance || v.against == Rescaled) {
 			frame, u = centreRing(frame, u, stride)
 		}
-		v.x, v.u, v.stride = append(v.x, positions(frame, u, v.against)), append(v.u, u), append(v.stride, stride)
+		x, chart := positions(frame, u, v.against)
+		v.x, v.u, v.stride, v.charts = append(v.x, x), append(v.u, u), append(v.stride, stride), append(v.charts, chart)
 	}
 	if v.against == "" {
 		v.places = movingPlaces(frames)
@@ -143,7 +153,7 @@ func (v *view) normalize() {
 func (v *view) wantsLog() bool {
 	const growth = 300
 	first, last := v.u[0], v.u[len(v.u)-1]
-	return blowsUp(v.frames) && last[highest(last)] > growth*math.Abs(first[highest(first)])
+	return blowsUp(v.frames) && !v.bounded && last[highest(last)] > growth*math.Abs(first[highest(first)])
 }
 
 // logRange is the range for a log scale of values. It leaves out tails, and
@@ -169,38 +179,47 @@ func (v *view) logRange() span {
 	return all
 }
 
-// positions returns the nodes in the coordinate that a flag names.
-func positions(frame mmpde.Frame, u []float64, against Flag) []float64 {
+// positions returns the nodes in the coordinate that a flag names, and the chart
+// for other points.
+func positions(frame mmpde.Frame, u []float64, against Flag) ([]float64, chart) {
 	x := slices.Clone(frame.X)
 	switch against {
+	case "":
+		return x, func(x float64) float64 { return x }
 	case AgainstXi:
 		for i := range x {
 			x[i] = float64(i) / float64(len(x)-1)
 		}
-	case AgainstDistance, Rescaled:
-		if len(frame.Offset) == len(x) {
-			copy(x, frame.Offset)
-		}
-		top, centre := summit(x, u)
-		for i := range x {
-			x[i] -= centre
-		}
-		if against == Rescaled {
-			width := halfWidth(x, u, top)
-			for i := range x {
-				x[i] /= width
-			}
-			break
-		}
-		// The node at the peak is at no distance worth the name.
-		cell := (x[min(top+1, len(x)-1)] - x[max(top-1, 0)]) / 2
-		for i := range x {
-			if x[i] = math.Abs(x[i]); x[i] < cell/4 {
-				x[i] = 0
-			}
-		}
+		return x, nil
 	}
-	return x
+	origin := 0.0
+	if len(frame.Offset) == len(x) {
+		origin = frame.Origin
+		copy(x, frame.Offset)
+	}
+	top, centre := summit(x, u)
+	for i := range x {
+		x[i] -= centre
+	}
+	width, cell := halfWidth(x, u, top), (x[min(top+1, len(x)-1)]-x[max(top-1, 0)])/2
+	scale := func(fromPeak float64) float64 {
+		switch {
+		case against == Rescaled:
+			return fromPeak / width
+		case math.Abs(fromPeak) < cell/4: // The node at the peak is at no distance worth the name.
+			return 0
+		}
+		return math.Abs(fromPeak)
+	}
+	for i := range x {
+		x[i] = scale(x[i])
+	}
+	return x, func(x float64) float64 {
+		if x = x - origin - centre; frame.Period > 0 {
+			x = math.Remainder(x, frame.Period)
+		}
+		return scale(x)
+	}
 }
 
 // highest returns the index of the finite value of largest size, or 0.

@@ -1,6 +1,7 @@
 // Package problems holds named problems for [mmpde.Solve]: those of Soheili and
 // Stockie's paper, and standard tests with fronts, spikes and solitons, on
-// rings, with free boundaries, and with unknowns that depend on t alone.
+// rings, with free boundaries, with unknowns that depend on t alone, and with
+// singularities of other kinds.
 //
 // Each function returns an ordinary problem, whose fields may be changed:
 //
