@@ -11,6 +11,7 @@
 //
 //   - [Profiles]: the solution or the monitor at several times.
 //   - [SelfSimilarity]: a blow-up's profiles beside the asymptotic cos² curve.
+//   - [Collapse]: the profiles near any singularity, rescaled by its measured exponents.
 //   - [Trajectories]: the path of each node, or of each element's ends.
 //   - [SpaceTime]: the solution as colour over x and t.
 //   - [History]: the step size, order, τ or max u of one or more runs.

@@ -108,7 +108,7 @@ func TestElementsOfABlowup(t *testing.T) {
 	if !writes(Trajectories(sol), "born", legendSize) || !writes(Trajectories(sol, AgainstDistance), "born", legendSize) {
 		t.Error("no births are shown")
 	}
-	if !says(SelfSimilarity(sol), "moving elements do not equidistribute a monitor: draw their Profiles with Rescaled") {
+	if !says(SelfSimilarity(sol), "moving elements do not equidistribute a monitor: use Collapse") {
 		t.Error("the cosine is offered for elements")
 	}
 	// The paths, and the dots that stand in for them, end at the elements' distances from x* = ½.

@@ -44,7 +44,7 @@ func SelfSimilarity(sol *mmpde.Solution, options ...Option) *plot.Plot {
 		return f.failure(err)
 	}
 	if hasElements(v.frames[0]) {
-		return f.failure(errors.New("moving elements do not equidistribute a monitor: draw their Profiles with Rescaled"))
+		return f.failure(errors.New("moving elements do not equidistribute a monitor: use Collapse"))
 	}
 	v.normalize()
 	f.profileAxes(v)
