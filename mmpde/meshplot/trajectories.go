@@ -16,7 +16,7 @@ import (
 // as an element splits, and where one goes as two are joined. An end or an
 // interface that moves is black. A path that leaves a ring returns at the other side.
 // The ends are dots where they cannot be followed: among given Frames, against ξ,
-// or in a blow-up too deep for t and x.
+// about the peak of a ring, or in a blow-up too deep for t and x.
 //
 // It takes the flags for the time axis and the space axis, and [Frames].
 func Trajectories(sol *mmpde.Solution, options ...Option) *plot.Plot {
