@@ -73,7 +73,7 @@ func (j *job) solveAndCheck(ctx context.Context) (*Solution, error) {
 		accuracy = checkedTime
 	}
 	budget, second := ampleWork/10, j.reporting(0.4, 1)
-	if unfit {
+	if unfit || j.seeksSingularity() {
 		budget = ampleWork
 	}
 	check := ladder.Check(ctx, j.reporting(0, 0.4).elementsJob(budget), accuracy)
@@ -99,6 +99,10 @@ func (j *job) solveAndCheck(ctx context.Context) (*Solution, error) {
 	gap := ladder.Unknown
 	if check.Best.Err == nil && len(sol.Frames) > 0 {
 		gap = check.Best.Compare(sol.answer(), accuracy/4)
+	}
+	if !sound && err == nil && gap.Relative < tolerable/2 {
+		// The elements did not settle, but two unlike methods agree.
+		check.Error, sound = gap, true
 	}
 	if reason := objection(sol, err, gap, check); reason != "" {
 		return j.instead(check, reason, sol.Stats)

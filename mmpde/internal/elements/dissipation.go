@@ -23,8 +23,8 @@ func (z *lineariser) damp(e int) {
 	c, damping := z.characters[e*n*n:][:n*n], w.damping[e*n*n:][:n*n]
 	h, p := w.mesh.width[e][0], float64(w.basis.Degree)
 	for k := range n {
-		if own := &c[k*n+k]; own.inertia > 0 {
-			damping[k*n+k] = max(KD*own.transport-own.diffusion*bubbleStiffness(w.basis.Degree-1)/h, 0)
+		if own := &c[k*n+k]; own.inertia > 0 && !z.inviscid[k] {
+			damping[k*n+k] = max(own.transport-own.diffusion*bubbleStiffness(w.basis.Degree-1)/h, 0)
 		}
 		for l := 0; l < n && c[k*n+k].inertia > 0; l++ {
 			switch there, back, own := &c[k*n+l], &c[l*n+k], &c[l*n+l]; {
@@ -47,7 +47,8 @@ func (z *lineariser) damp(e int) {
 // viscosity to carry it, after Persson and Peraire, and adds that to the block.
 func (z *lineariser) thicken(e int, start []quad) {
 	w, n, degree := z.form, z.form.n, z.form.basis.Degree
-	h, block := w.mesh.width[e][0], z.matrix.block(e)
+	h, block, node := w.mesh.width[e][0], z.matrix.block(e), &w.mesh.nodes[e]
+	node.rough = false
 	for k := range n {
 		c, y, nu := &z.characters[(e*n+k)*n+k], start[e*w.block()+k:], 0.0
 		if c.inertia <= 0 {
@@ -57,13 +58,13 @@ func (z *lineariser) thicken(e int, start []quad) {
 			// Elements follow a thin front well, and a true jump badly.
 			length := w.mesh.length()
 			nu = c.inertia * z.vanishing * length * length
-			c.steep = h < 300*math.Sqrt(z.vanishing*z.horizon)*length && math.Abs(y[degree*n][0]-y[0][0]) > 0.01*z.scales.sticks[k].now
+			node.rough = node.rough || h < 300*math.Sqrt(z.vanishing*z.horizon)*length && math.Abs(y[degree*n][0]-y[0][0]) > 0.01*z.scales.sticks[k].now
 		} else if lack := viscosityShare*c.transport*h/float64(degree) - c.leastSpread; lack > 0 && c.leastSpread < c.diffusion/4 {
 			variation := math.Abs(y[degree*n][0]-y[0][0]) + math.Abs(y[n][0]) + math.Abs(y[2*n][0])
 			if size := tail(y, degree, n); size > 0 {
 				share := min(size/(roughTail*variation), 1)
 				c.roughness = share * share
-				nu, c.steep = c.roughness*lack, share > 0.3
+				nu, node.rough = c.roughness*lack, node.rough || share > 0.3
 			}
 		}
 		if nu *= area(w.model.Geometry, w.mesh.x[e][0]+h/2) / h; nu == 0 {
@@ -103,4 +104,4 @@ func (w *weakForm) dissipate(rows []quad, e int, y []quad) {
 	}
 }
 
-var KV, KD = envf("KV", 3e-3), envf("KD", 1)
+var KV, KD = envf("KV", 3e-3), envf("KD", 0.1)

@@ -19,7 +19,6 @@ type character struct {
 	leastSpread float64
 	// roughness is near 1 if the element holds a jump or a kink that nothing diffuses.
 	roughness float64
-	steep     bool
 }
 
 // A lineariser forms the Newton matrix from differences of the user's functions,

@@ -18,6 +18,7 @@ type node struct {
 	width  float64
 	birth  piecewise.Birth
 	pinned bool // an anchor sits here
+	rough  bool // the element holds a jump or a kink
 	split  bool // the element is to be cut
 	// towards is −1 or 1 if the trouble lies at the left or the right end, so that the cut
 	// should be near there. It is then repeated until that end's piece is at most finest.

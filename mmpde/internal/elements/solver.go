@@ -85,10 +85,15 @@ type Solver struct {
 	view    view
 	stats   Stats
 
+	dispersive bool
 	// horizon is the duration of the run, or a guess at it.
 	horizon float64
 	// dt is the step to try next, and longest the longest since the last start.
 	dt, longest float64
+	// slowed says that a step has been far shorter than that. From then on, pace is
+	// the last step, but recovers only by degrees.
+	slowed bool
+	pace   float64
 	// The last accepted step, and its error.
 	lastDt, lastError float64
 	// taken says that the stepper still holds that step, which lands says ended on a stop.
@@ -318,7 +323,14 @@ func (s *Solver) choose(dt, timeError float64, failures int) {
 	} else {
 		s.dt, s.lastDt, s.lastError = next, dt, timeError
 	}
-	s.longest = max(s.longest, dt)
+	if s.longest = max(s.longest, dt); dt < s.pace || s.pace == 0 {
+		s.pace = dt
+	} else {
+		s.pace = min(dt, 1.3*s.pace)
+	}
+	if s.slowed = s.slowed || 10*dt < s.longest; !s.slowed {
+		s.pace = dt
+	}
 }
 
 // duration returns the time for which an error made in a step dt can go on adding up.
@@ -331,24 +343,26 @@ func (s *Solver) duration(dt float64) float64 {
 
 // forgive sets how far errors in narrow elements are forgiven in a step dt. An
 // error confined to a width h spreads out or is left behind, so it counts by its
-// integral: in full only as a time draws near at which the result is judged, or as
+// integral: in full only as a time draws near at which the result is judged, or once
 // the steps shrink towards a singularity. Without this, a jump could never be passed.
 func (s *Solver) forgive(dt float64) {
-	share := 1.0
+	t, share := s.scales, 1.0
 	if left := s.clock.now.Until(s.clock.judged[0]) - dt; left < s.horizon {
 		share = max(math.Sqrt(max(left, 0)/s.horizon), 10*s.options.Tolerance)
 	}
-	s.scales.hurried = s.options.Singular && 100*dt < s.longest
-	if s.scales.focus = 1; s.options.Singular && dt < s.longest {
-		share *= math.Pow(min(10*dt/s.longest, 1), 3)
-		if !s.grows() {
-			s.scales.focus = min(100*dt/s.longest, 1)
-		}
+	t.forgiven = max(narrow*share*s.mesh.length(), 1e-300)
+	if t.forgivenRough = 100 * t.forgiven; s.options.Singular && s.slowed {
+		t.forgiven = 1e-300
+	}
+	t.hurried, t.focus = s.options.Singular && 100*s.pace < s.longest, 1
+	if grows := t.hurried && s.grows(); t.hurried && !grows {
+		t.focus, t.tails = 100*s.pace/s.longest, false
+	} else {
+		t.tails = grows && !s.dispersive // Waves only leave the peak, and are costly to follow.
 	}
 	if depth := s.options.Depth; depth > 0 { // An error has ever less time to grow.
-		s.scales.depth = math.Pow(depth, min(1.2*s.clock.now.Until(s.model.T1)/s.horizon, 1))
+		t.depth = math.Pow(depth, min(1.2*s.clock.now.Until(s.model.T1)/s.horizon, 1))
 	}
-	s.scales.forgiven = max(narrow*share*s.mesh.length(), 1e-300)
 }
 
 // grows reports whether u has grown well since the steps became negligible. The

@@ -16,7 +16,7 @@ import (
 // New fits elements to the initial data, and makes them consistent with the equations.
 func New(m *model.Model, features model.Features, options Options) (*Solver, error) {
 	s := &Solver{model: m, options: options, clock: newClock(m, features, options.Times)}
-	s.horizon = horizon(m)
+	s.horizon, s.dispersive = horizon(m), options.Singular && m.Dispersive()
 	places, extras := s.placeAnchors(features.Interfaces)
 	n, basis := len(m.Names), piecewise.BasisOf(options.Degree)
 	s.form = newWeakForm(m, basis, &s.mesh, len(extras))
@@ -171,8 +171,10 @@ func (s *Solver) hasWaves() bool {
 // higher order in their equation. A run that seeks a singularity must meet theirs.
 func (s *Solver) findInviscid() {
 	z, n := s.stepper.linear, s.form.n
-	z.vanishing, z.horizon = KV*s.options.Tolerance/s.horizon, s.horizon
-	for k := 0; k < n && !s.options.Singular && s.model.Mixed == nil; k++ {
+	if z.horizon = s.horizon; !s.options.Singular {
+		z.vanishing = KV * s.options.Tolerance / s.horizon
+	}
+	for k := 0; k < n && s.model.Mixed == nil; k++ {
 		carried, higher := false, false
 		for e := range len(z.characters) / (n * n) {
 			for l, c := range z.characters[(e*n+k)*n:][:n] {
@@ -192,7 +194,7 @@ func (s *Solver) rampWidth(x float64) float64 {
 // restart makes the state agree with the conditions, at the start or after a jump
 // in time. One very short step finds the unknowns that have no past, and the rates.
 func (s *Solver) restart() error {
-	s.longest, s.lastDt = 0, 0
+	s.longest, s.lastDt, s.pace, s.slowed = 0, 0, 0, false
 	s.forgive(0)
 	s.integrate()
 	s.impose()

@@ -1,6 +1,12 @@
 package elements
 
-import "github.com/movingmesh/movingmesh/mmpde/internal/num"
+import (
+	"math"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+)
+
+var KB = envf("KB", 0.5)
 
 // A steerer picks the speeds v of the nodes that minimise the sum over the elements of
 //
@@ -103,6 +109,9 @@ func (s *steerer) sum(y []quad, unit float64) (still float64) {
 			w.basis.Sample.Apply(samples[k:], y[e*w.block()+k:], n)
 			if weight > 0 && s.scales.isLocal() {
 				weight = 1 / s.scales.local[e*n+k]
+			}
+			if c := y[e*w.block()+k:]; weight > 0 && grid.nodes[e].rough {
+				weight = max(weight, KB/(math.Abs(c[w.block()][0]-c[0][0])+math.Abs(c[n][0])+math.Abs(c[2*n][0])+1e-3/weight))
 			}
 			if left, right := y[e*w.block()+k][0], y[(e+1)*w.block()+k][0]; weight > 0 && len(s.spikes.spikes) > 0 {
 				weight = max(weight, 1/s.spikes.width(k, min(left, right), max(left, right)))

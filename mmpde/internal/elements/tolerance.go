@@ -44,10 +44,13 @@ type tolerance struct {
 	faint float64
 	// focus falls below 1 as the steps become negligible on the way to a
 	// singularity. Each element is then held to its own variation.
-	focus   float64
-	hurried bool
+	focus float64
+	// hurried says that they have. If u grows instead, tails holds its flanks to
+	// relative accuracy: they feed the peak.
+	hurried, tails bool
 	// Errors in elements narrower than forgiven count in proportion to the width.
-	forgiven float64
+	// Those that hold a kink or an edge are forgiven up to forgivenRough.
+	forgiven, forgivenRough float64
 
 	spikes *spikeFinder
 	sticks []yardstick // of the components, and then of the extra unknowns
@@ -136,7 +139,7 @@ func (t *tolerance) reject(until float64) {
 }
 
 // isLocal reports whether weigh needs the bounds of each element.
-func (t *tolerance) isLocal() bool { return t.depth < 1 || t.focus < 1 }
+func (t *tolerance) isLocal() bool { return t.depth < 1 || t.focus < 1 || t.tails }
 
 // weigh sets the local scales from the yardsticks.
 func (t *tolerance) weigh() {
@@ -150,6 +153,9 @@ func (t *tolerance) weigh() {
 			i, scale := e*n+k, whole
 			if t.depth < 1 {
 				scale = min(scale, max(t.high[i], -t.low[i], t.depth*whole))
+			}
+			if t.tails {
+				scale = min(scale, max(t.high[i], -t.low[i], y.calm))
 			}
 			if t.focus < 1 {
 				scale = min(scale, max(4*(t.high[i]-t.low[i]), t.focus*whole, 10*y.calm*w.mesh.nodes[e].width/length))
@@ -221,7 +227,7 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 			if c := &z.characters[i*n+k]; c.transport*dt > c.capacity*h {
 				size *= max(c.transport/(c.capacity*h/dt+c.diffusion/h+c.reaction*h+1e-3*c.transport*h/length), 1)
 			}
-			weight := min(h/(t.forgiven*(1+KF*z.characters[i*n+k].roughness)), 1)
+			weight := min(h/(t.forgiven+t.forgivenRough*z.characters[i*n+k].roughness), 1)
 			t.inverse[i] = weight / max(t.relative*t.local[i], roundOff*size, 1e-300)
 			if left, right := y[e*block+k][0], y[(e+1)*block+k][0]; len(t.spikes.spikes) > 0 {
 				t.inverse[i] = max(t.inverse[i], KS2/t.spikes.width(k, min(left, right), max(left, right)))
@@ -293,6 +299,4 @@ func (t *tolerance) extraNorm(z []quad, j, a, b int) float64 {
 	return (math.Abs(entry[a]) + math.Abs(entry[b])) * t.inverse[len(t.inverse)-t.form.extras+j]
 }
 
-var KF = envf("KF", 100)
-
-var KS2 = envf("KS2", 100)
+var KS2 = envf("KS2", 25)

@@ -71,12 +71,8 @@ func (s *Solver) fill(f *piecewise.Field, at *stages) {
 	finest, last := 0, grid.elements()
 	for i := range f.Nodes {
 		f.Nodes[i] = piecewise.Node{
-			Offset: grid.x[i][0], Speed: grid.speed[i][0], Width: grid.width[i][0], Pinned: grid.nodes[i].pinned, Birth: grid.nodes[i].birth,
-		}
-		for k := 0; i < last && s.taken && k < s.form.n; k++ {
-			if s.stepper.linear.characters[(i*s.form.n+k)*s.form.n+k].steep {
-				f.Nodes[i].Rough = true
-			}
+			Offset: grid.x[i][0], Speed: grid.speed[i][0], Width: grid.width[i][0],
+			Pinned: grid.nodes[i].pinned, Rough: grid.nodes[i].rough, Birth: grid.nodes[i].birth,
 		}
 		if i < last && grid.width[i][0] < grid.width[finest][0] {
 			finest = i
@@ -101,6 +97,10 @@ func (s *Solver) fill(f *piecewise.Field, at *stages) {
 
 // State returns the state in view, which the next step overwrites.
 func (s *Solver) State() *piecewise.Field { return s.view.field }
+
+// Inviscid reports whether some component is only carried along, so that nothing
+// smooths the errors in its slope.
+func (s *Solver) Inviscid() bool { return slices.Contains(s.stepper.linear.inviscid, true) }
 
 // Evolving lists the components whose rates enter the equations, or all if none does.
 func (s *Solver) Evolving() (components []int) {

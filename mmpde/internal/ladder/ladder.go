@@ -41,7 +41,10 @@ var (
 
 const (
 	loosest, tightest = 3e-4, 1e-14
-	deepest           = 1e-14
+	// A collapse may hang on a fine balance, which larger errors upset. A finer run costs
+	// little there, unless it has waves to follow.
+	loosestSingular = 1e-6
+	deepest         = 1e-14
 	// patience is the number of runs in a row that may bring no better estimate.
 	patience = 3
 )
@@ -65,6 +68,9 @@ func Climb(ctx context.Context, job Job, accuracy float64) Outcome {
 	options := job.Options
 	options.Tolerance = max(min(FirstShare*accuracy, loosest), tightest*Rung)
 	for idle := 0; idle <= patience; idle++ {
+		if options.Singular && !job.Model.Dispersive() {
+			options.Tolerance = min(options.Tolerance, loosestSingular)
+		}
 		r := l.solve(ctx, options)
 		before := l.outcome.Error.Relative
 		var goOn bool
@@ -201,8 +207,8 @@ func (l *ladder) estimate(r *Run) Gap {
 	earlier := l.gap
 	l.gap = r.Compare(l.previous.answer(), l.accuracy/4)
 	if s, earlier := r.Singularity, l.previous.Singularity; s != nil && earlier != nil && s.Quantity == earlier.Quantity {
-		s.Height.Error = max(s.Height.Error, math.Abs(s.Height.Value-earlier.Height.Value))
-		s.Width.Error = max(s.Width.Error, math.Abs(s.Width.Value-earlier.Width.Value))
+		s.Height.Compare(earlier.Height)
+		s.Width.Compare(earlier.Width)
 	}
 	estimate := l.gap.times(Margin)
 	if num.Finite(earlier.Relative) {

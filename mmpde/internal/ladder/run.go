@@ -77,6 +77,9 @@ func (j Job) Solve(ctx context.Context) *Run {
 	if options.Singular {
 		tracker = singularity.NewTracker(solver.State, solver.Evolving())
 		plan.Watch, plan.Depth = tracker, negligible
+		if solver.Inviscid() { // Its errors would steepen and break first.
+			plan.Depth = max(100*options.Tolerance, negligible)
+		}
 	}
 	r.Result = run.Drive(ctx, solver, plan)
 	r.Stats, r.Warnings = solver.Stats(), solver.Warnings()

@@ -30,6 +30,11 @@ type Exponent struct {
 	Drifts       bool
 }
 
+// Compare widens the error to cover the same exponent from a coarser run.
+func (e *Exponent) Compare(coarser Exponent) {
+	e.Error = max(e.Error, math.Abs(e.Value-coarser.Value))
+}
+
 // A history is the records with their depths, log(elapsed/time left), which increase.
 type history struct {
 	records []record
@@ -163,7 +168,7 @@ func (h *history) exponent(read func(*record) float64) Exponent {
 		return Exponent{Value: e[2], Error: max(2*math.Abs(after), math.Abs(before)/5, noise)}
 	}
 	toCome := after * (1 + min(ratio, 0.75)) / (1 - min(ratio, 0.75))
-	return Exponent{e[2] + toCome, max(math.Abs(toCome), noise), math.Abs(after) > noise}
+	return Exponent{e[2] + toCome, max(math.Abs(toCome), noise), math.Abs(after) > noise*max(4*math.Abs(e[2])-2, 1)}
 }
 
 // limit extrapolates what is read at the last three depths of equal spacing, by
