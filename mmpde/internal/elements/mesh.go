@@ -90,6 +90,16 @@ func (m *mesh) neighbour(e, side int) (other int, exists bool) {
 	return e + side, !m.nodes[node].pinned
 }
 
+// finest returns the narrowest element.
+func (m *mesh) finest() (element int) {
+	for e := range m.elements() {
+		if m.nodes[e].width < m.nodes[element].width {
+			element = e
+		}
+	}
+	return element
+}
+
 // unmark clears the marks to split.
 func (m *mesh) unmark() {
 	for i := range m.nodes {

@@ -70,6 +70,9 @@ const Vanished run.Status = "vanished"
 // ErrTooHard means that a run passed its limit of work or of memory.
 var ErrTooHard = errors.New("the elements reached their limit")
 
+// ErrNarrows ends a run that is not Singular, when it should have been.
+var ErrNarrows = errors.New("the steps shrink as if towards a singularity")
+
 // A Solver is one run. It is a run.Method.
 type Solver struct {
 	model   *model.Model
@@ -85,7 +88,7 @@ type Solver struct {
 	view    view
 	stats   Stats
 
-	dispersive bool
+	dispersive, degenerate bool
 	// horizon is the duration of the run, or a guess at it.
 	horizon float64
 	// dt is the step to try next, and longest the longest since the last start.
@@ -125,6 +128,9 @@ func (s *Solver) Step(leeway float64) (run.Step, error) {
 	if s.options.MaxSteps > 0 && s.stats.Steps >= s.options.MaxSteps {
 		return run.Step{}, fmt.Errorf("%w: %d", integrator.ErrMaxSteps, s.options.MaxSteps)
 	}
+	if !s.options.Singular && s.narrows() {
+		return run.Step{}, ErrNarrows
+	}
 	s.rejection = nil
 	if err := s.moveOn(); err != nil {
 		return run.Step{}, err
@@ -150,13 +156,7 @@ func (s *Solver) cause() error {
 	if s.rejection != nil {
 		return s.rejection
 	}
-	worst := 0
-	for e, n := range s.mesh.nodes {
-		if n.width < s.mesh.nodes[worst].width && e < s.mesh.elements() {
-			worst = e
-		}
-	}
-	return fmt.Errorf("the solution cannot be resolved near x = %g", s.mesh.wrap(s.mesh.nodes[worst].x))
+	return fmt.Errorf("the solution cannot be resolved near x = %g", s.mesh.wrap(s.mesh.nodes[s.mesh.finest()].x))
 }
 
 // spend counts the work of one try, and checks the limits.
@@ -352,28 +352,44 @@ func (s *Solver) forgive(dt float64) {
 	}
 	t.forgiven = max(narrow*share*s.mesh.length(), 1e-300)
 	if t.forgivenRough = 100 * t.forgiven; s.options.Singular && s.slowed {
-		t.forgiven = 1e-300
+		// The edge of a porous medium slows the steps too, but does not make u grow.
+		if !s.degenerate || s.growth() > 10 {
+			t.forgiven = 1e-300
+		}
 	}
-	t.hurried, t.focus = s.options.Singular && 100*s.pace < s.longest, 1
-	if grows := t.hurried && s.grows(); t.hurried && !grows {
-		t.focus, t.tails = 100*s.pace/s.longest, false
-	} else {
-		t.tails = grows && !s.dispersive // Waves only leave the peak, and are costly to follow.
+	t.hurried, t.focus, t.tails = s.options.Singular && 100*s.pace < s.longest, 1, false
+	switch {
+	case !t.hurried:
+	case s.growth() > 1.5: // The singularity holds most of u's variation, so that is a fit yardstick.
+		t.tails = !s.dispersive // Waves only leave the peak, and are costly to follow.
+	case !s.degenerate:
+		t.focus = 100 * s.pace / s.longest
 	}
 	if depth := s.options.Depth; depth > 0 { // An error has ever less time to grow.
 		t.depth = math.Pow(depth, min(1.2*s.clock.now.Until(s.model.T1)/s.horizon, 1))
 	}
 }
 
-// grows reports whether u has grown well since the steps became negligible. The
-// singularity then holds most of its variation, and needs no finer yardstick.
-func (s *Solver) grows() bool {
+// growth returns the most by which a component has grown since the steps became short.
+func (s *Solver) growth() (factor float64) {
 	for k := range s.form.n {
-		if y := &s.scales.sticks[k]; y.high-y.low > 1.5*y.calm && s.evolves(k) {
+		if y := &s.scales.sticks[k]; y.calm > 0 && s.evolves(k) {
+			factor = max(factor, (y.high-y.low)/y.calm)
+		}
+	}
+	return factor
+}
+
+// narrows reports whether the steps have become negligible, or errors are being forgiven
+// in a solution that has grown enormously. Those would not spread out.
+func (s *Solver) narrows() bool {
+	forgiven := s.slowed && s.mesh.nodes[s.mesh.finest()].width < s.scales.forgiven
+	for k := 0; forgiven && k < s.form.n; k++ {
+		if y := &s.scales.sticks[k]; y.now > 1e3*y.first && y.first > 0 && s.evolves(k) {
 			return true
 		}
 	}
-	return false
+	return s.pace < 1e-6*s.longest
 }
 
 // accept puts the step just tried in view.

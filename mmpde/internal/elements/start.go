@@ -16,7 +16,7 @@ import (
 // New fits elements to the initial data, and makes them consistent with the equations.
 func New(m *model.Model, features model.Features, options Options) (*Solver, error) {
 	s := &Solver{model: m, options: options, clock: newClock(m, features, options.Times)}
-	s.horizon, s.dispersive = horizon(m), options.Singular && m.Dispersive()
+	s.horizon, s.dispersive, s.degenerate = horizon(m), options.Singular && m.Dispersive(), m.Degenerate()
 	places, extras := s.placeAnchors(features.Interfaces)
 	n, basis := len(m.Names), piecewise.BasisOf(options.Degree)
 	s.form = newWeakForm(m, basis, &s.mesh, len(extras))
@@ -182,7 +182,7 @@ func (s *Solver) findInviscid() {
 				higher = higher || c.diffusion > 0 || c.transport > 0 && !s.evolves(l)
 			}
 		}
-		z.inviscid[k] = carried && !higher && !s.model.Degenerate()
+		z.inviscid[k] = carried && !higher && !s.degenerate
 	}
 }
 

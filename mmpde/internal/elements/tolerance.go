@@ -19,7 +19,8 @@ type yardstick struct {
 	// that which a longer step found, until that step's end.
 	ahead, until float64
 	// calm is high − low before the steps last became negligible.
-	calm float64
+	// first is the variation at T0.
+	calm, first float64
 	// driven is the most that the others could drive it to, over the whole interval.
 	driven float64
 }
@@ -92,7 +93,11 @@ func (t *tolerance) gauge(y []quad) {
 	}
 	for k := range t.sticks {
 		low, high := t.bounds(k)
-		t.sticks[k].trial = t.sticks[k].variation(low, high, t.faint)
+		faint := t.faint
+		if k >= n && (t.tails || t.focus < 1) { // A variable may drive a singularity by vanishing.
+			faint = 1e-100
+		}
+		t.sticks[k].trial = t.sticks[k].variation(low, high, faint)
 	}
 }
 
@@ -117,6 +122,9 @@ func (t *tolerance) accept(elapsed float64) {
 		// An oscillation that passes through zero has not decayed.
 		y.low, y.high, y.now = min(y.low, low), max(y.high, high), max(y.trial, y.now/10)
 		y.last = [2]float64{low, high}
+		if elapsed == 0 {
+			y.first = y.now
+		}
 		if elapsed >= y.until {
 			y.ahead = 0
 		}

@@ -41,10 +41,7 @@ var (
 
 const (
 	loosest, tightest = 3e-4, 1e-14
-	// A collapse may hang on a fine balance, which larger errors upset. A finer run costs
-	// little there, unless it has waves to follow.
-	loosestSingular = 1e-6
-	deepest         = 1e-14
+	deepest           = 1e-14
 	// patience is the number of runs in a row that may bring no better estimate.
 	patience = 3
 )
@@ -68,8 +65,8 @@ func Climb(ctx context.Context, job Job, accuracy float64) Outcome {
 	options := job.Options
 	options.Tolerance = max(min(FirstShare*accuracy, loosest), tightest*Rung)
 	for idle := 0; idle <= patience; idle++ {
-		if options.Singular && !job.Model.Dispersive() {
-			options.Tolerance = min(options.Tolerance, loosestSingular)
+		if options.Singular {
+			options = job.singular(options)
 		}
 		r := l.solve(ctx, options)
 		before := l.outcome.Error.Relative
@@ -145,7 +142,7 @@ func (l *ladder) takeIn(r *Run) (next elements.Options, goOn bool) {
 		return next, false
 	case errors.As(r.Err, &refusal) && len(r.Frames) > 0:
 		return next, false
-	case !next.Singular && (r.Status == run.BlewUp || r.Err != nil && len(r.Frames) > 0):
+	case !next.Singular && r.Err != nil && len(r.Frames) > 0:
 		next.Singular = true
 		return next, true
 	case r.Err != nil: // It may be this run's own bad luck.

@@ -39,9 +39,30 @@ type Run struct {
 	Singularity *singularity.Report
 }
 
-// Solve makes one run with the job's options. If it cannot even start, the status
-// is Failed and there are no frames.
+// Solve makes one run with the job's options, and again as Singular if it turns out
+// to need that. If it cannot even start, the status is Failed and there are no frames.
 func (j Job) Solve(ctx context.Context) *Run {
+	first := j.attempt(ctx)
+	if j.Options.Singular || first.Status != run.BlewUp && !errors.Is(first.Err, elements.ErrNarrows) {
+		return first
+	}
+	j.Options, j.Plan.Progress = j.singular(j.Options), nil
+	second := j.attempt(ctx)
+	second.Stats.Add(first.Stats)
+	return second
+}
+
+// singular returns options fit for a singularity. A collapse may hang on a fine balance,
+// which large errors upset. A finer run costs little, unless it has waves or edges to follow.
+func (j Job) singular(options elements.Options) elements.Options {
+	const loosest = 1e-6
+	if options.Singular = true; !j.Model.Dispersive() && !j.Model.Degenerate() {
+		options.Tolerance = min(options.Tolerance, loosest)
+	}
+	return options
+}
+
+func (j Job) attempt(ctx context.Context) *Run {
 	began, options, plan := time.Now(), j.Options, j.Plan
 	if options.Degree == 0 {
 		options.Degree = degreeFor(options.Tolerance)
@@ -112,7 +133,7 @@ func (r *Run) Last() *piecewise.Field { return r.Frames[len(r.Frames)-1].Item }
 func (j Job) Resume(ctx context.Context, from *piecewise.Field, t float64) *Run {
 	m := *j.Model
 	m.T0, m.T1 = from.T, t
-	j.Model, j.Options.From, j.Options.Singular = &m, from, false
+	j.Model, j.Options.From = &m, from
 	j.Plan = run.Plan[*piecewise.Field]{T0: from.T, T1: t, MaxFrames: 2, ToRoundOff: true}
 	return j.Solve(ctx)
 }
