@@ -40,6 +40,9 @@ func (j *solveJob) draw(sol *mmpde.Solution, w io.Writer) error {
 	}
 	plots[0] = meshplot.Profiles(sol, meshplot.Component(components[0]), meshplot.Title(j.title))
 	plots = append(plots, meshplot.Trajectories(sol))
+	if sol.Singularity != nil {
+		plots = append(plots, meshplot.Collapse(sol))
+	}
 	for _, k := range variables {
 		plots = append(plots, meshplot.Variables(sol, meshplot.Component(k)))
 	}

@@ -48,11 +48,16 @@ var namedProblems = []namedProblem{
 	{"five-laps", "", "a pulse that goes five times round a ring", checked(problems.FiveLaps)},
 	{"two-solitons", "", "solitons that collide on a ring", checked(problems.TwoSolitons)},
 	{"growing-domain", "", "diffusion on an interval that stretches", checked(problems.GrowingDomain)},
-	{"stefan", "[-st 1]", "ice that melts", checkedWith("st", "the Stefan number", problems.Stefan)},
+	{"stefan", "[-st 1]", "ice that melts", checkedWith("st", 1, 0, "the Stefan number", problems.Stefan)},
 	{"two-phase-stefan", "", "ice that melts, and is colder within", checked(problems.TwoPhaseStefan)},
 	{"oxygen", "", "oxygen that tissue absorbs until none is left", checked(problems.Oxygen)},
-	{"stirred-bath", "[-volume 1]", "a slab that warms in a bath", checkedWith("volume", "the bath's volume", problems.StirredBath)},
+	{"stirred-bath", "[-volume 1]", "a slab that warms in a bath", checkedWith("volume", 1, 0, "the bath's volume", problems.StirredBath)},
 	{"nonlocal-logistic", "", "growth that the whole population limits", checked(problems.NonlocalLogistic)},
+	{"kdv-blowup", "[-p 6]", "a soliton of kdv that blows up as it travels", checkedWith("p", 6, 1, "the exponent, a whole number", problems.KdVBlowup)},
+	{"quenching", "[-length 2]", "u_t = u_xx + 1/(1 - u), u0 = 0", checkedWith("length", 2, 0, "the interval's length", problems.Quenching)},
+	{"nls-collapse", "[-amp 8.485]", "a Schrödinger wave that collapses in a ball", checkedWith("amp", 6*math.Sqrt2, 0, "the initial amplitude", problems.NLSCollapse)},
+	{"keller-segel", "[-mass 31.42]", "cells that gather to a point in a disc", checkedWith("mass", 10*math.Pi, 0, "the cells' mass", problems.KellerSegel)},
+	{"boundary-blowup", "[-p 2]", "u_t = u_xx, with u_x = u^p at one end", checkedWith("p", 2, 1, "the exponent", problems.BoundaryBlowup)},
 }
 
 func findProblem(name string) (definer, error) {
@@ -92,12 +97,12 @@ func checked[P mmpde.Problem](problem func() P) definer {
 	return fixed(func() setup { return setup{problem: problem()} })
 }
 
-// checkedWith is checked for a problem with one positive parameter.
-func checkedWith(name, usage string, problem func(float64) mmpde.System) definer {
+// checkedWith is checked for a problem with one parameter, which must be above a limit.
+func checkedWith[P mmpde.Problem](name string, standard, limit float64, usage string, problem func(float64) P) definer {
 	return func(flags *flag.FlagSet) func() (setup, error) {
-		value := flags.Float64(name, 1, usage)
+		value := flags.Float64(name, standard, usage)
 		return func() (setup, error) {
-			if err := above(name, *value, 0); err != nil {
+			if err := above(name, *value, limit); err != nil {
 				return setup{}, err
 			}
 			return setup{problem: problem(*value)}, nil

@@ -110,6 +110,12 @@ func TestSolveResults(t *testing.T) {
 		{"growing-domain", 0, "finished", spans{"max_error": {0, 1e-3}}, "warnings"},
 		{"stirred-bath", 0, "finished", spans{"umax": about(0.541766669669, 1e-3)}, "tstar"},
 		{"nonlocal-logistic", 0, "finished", spans{"max_error": {0, 0.01}}, "warnings"},
+		{"oxygen", 0, "vanished", spans{"tstar": about(0.197434987, 1e-4)}, "warnings"},
+		{"quenching", 0, "blew-up", spans{"tstar": about(0.778900508, 1e-4)}, "warnings"},
+		{"boundary-blowup -accuracy 1e-6", 0, "blew-up", spans{"tstar": about(0.31571034, 4e-7), "xstar": about(1, 1e-6)}, "warnings"},
+		{"keller-segel -accuracy 1e-4", 0, "blew-up", spans{"tstar": about(0.0071992, 8e-7)}, "warnings"},
+		{"nls-collapse -accuracy 1e-4", 0, "blew-up", spans{"tstar": about(0.03430135, 4e-6)}, "warnings"},
+		{"kdv-blowup -end 0.01", 0, "finished", spans{"t": {0.01, 0.01}}, "tstar"},
 		{"kdv", 0, "finished", spans{"max_error": {0, 0.015}, "t": {35, 35}}, "warnings"},
 	} {
 		t.Run(c.line, func(t *testing.T) {
