@@ -102,6 +102,15 @@ func (w *weakForm) condition(r []float64, a *anchor) {
 			}
 		}
 	}
+	for k := 0; a.unmet != nil && k < len(r); k++ {
+		r[k] -= a.unmet[k] * w.fading()
+	}
+}
+
+// fading returns the share of what was unmet that is still excused.
+func (w *weakForm) fading() float64 {
+	age := 1 + (w.state.T-w.eased)/w.easing
+	return 1 / (age * age)
 }
 
 // equations fills r with the part of each extra unknown's residual that reads the state.
@@ -112,10 +121,12 @@ func (w *weakForm) equations(r []float64) {
 		case v.Rate != nil:
 			r[j] = -v.Rate(&w.state)
 		case v.Residual != nil && !(w.held && v.Locates != model.Nowhere):
-			age := 1 + (w.state.T-w.eased)/w.easing
-			if r[j] = v.Residual(&w.state); w.unmet[j] != 0 {
-				r[j] -= w.unmet[j] / (age * age)
-			}
+			r[j] = v.Residual(&w.state)
+		}
+	}
+	for i := range w.mesh.anchors {
+		if a := &w.mesh.anchors[i]; a.unmet != nil && !w.held {
+			r[a.position] -= a.unmet[w.n] * w.fading()
 		}
 	}
 	if w.model.Ends != nil {

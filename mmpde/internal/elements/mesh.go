@@ -41,6 +41,8 @@ type anchor struct {
 	// An implicit anchor lies where a condition holds, with no law for its speed. The
 	// shorter a step, the less it tells of that place.
 	implicit bool
+	// unmet holds what its conditions, and then its own residual, were at the last start.
+	unmet []float64
 	// diffusivity is the greatest beside it, when the matrix was last formed.
 	diffusivity float64
 	// sides are before and after it. weak holds their elements' own residuals at the node.

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
@@ -198,6 +200,7 @@ func (s *Solver) restart() error {
 	s.forgive(0)
 	s.integrate()
 	s.impose()
+	s.ease()
 	step := &s.stepper
 	s.form.held = true
 	defer func() { s.form.held = false }()
@@ -233,21 +236,36 @@ func (s *Solver) restart() error {
 	s.scales.gauge(step.y)
 	s.scales.accept(s.clock.elapsed())
 	s.firstStep()
-	s.ease()
 	step.order, step.rate, step.stale = 1, 1, true
 	return nil
 }
 
-// ease lets the condition of each implicit anchor take hold gradually, in a time
-// too short to matter. To meet it at once would take an infinite speed.
+// ease lets both conditions of each implicit anchor take hold gradually, in a time too
+// short to matter. To meet them at once would take an infinite speed.
 func (s *Solver) ease() {
-	w := s.form
+	w, p := s.form, s.form.point
 	w.eased, w.easing = s.clock.t(), max(KE*s.options.Tolerance*s.horizon, 1e4*num.Epsilon*math.Abs(s.clock.t()))
 	s.standStill()
-	w.loadSides(&s.stepper.at, 3) // The fluxes are still those at the end of the short step.
-	for _, a := range s.mesh.anchors {
-		if a.implicit {
-			w.unmet[a.position], s.dt = s.model.Variables[a.position].Residual(&w.state), w.easing/10
+	w.loadSides(&s.stepper.at, 0)
+	for i := range s.mesh.anchors {
+		a := &s.mesh.anchors[i]
+		for side := range a.sides {
+			if _, exists := w.beside(a, side); exists && a.implicit {
+				p.x, p.t, p.v = a.sides[side].X, w.state.T, 0
+				copy(p.u, a.sides[side].U)
+				copy(p.ux, a.sides[side].Ux)
+				p.evaluate()
+				copy(a.sides[side].F, p.f)
+			}
+		}
+		if a.unmet = nil; a.implicit {
+			unmet := make([]float64, w.n+1)
+			if a.conditioned() {
+				w.condition(unmet[:w.n], a)
+			}
+			if unmet[w.n] = s.model.Variables[a.position].Residual(&w.state); num.Finite(floats.Sum(unmet)) {
+				a.unmet = unmet
+			}
 		}
 	}
 }
@@ -323,6 +341,7 @@ func (s *Solver) impose() {
 		if !a.conditioned() {
 			continue
 		}
+		a.unmet = nil
 		s.standStill()
 		w.loadSides(&step.at, 0)
 		wanted, jump := w.fixedValues(a), 0.0

@@ -31,8 +31,7 @@ type weakForm struct {
 	scalar    bool // the quick path will do
 	// held keeps the implicit anchors where they are.
 	held bool
-	// unmet holds what their residuals were at the time eased. That fades over a time easing.
-	unmet         []float64
+	// What they left unmet at the time eased fades over a time easing.
 	eased, easing float64
 
 	// At one element's Gauss points, with the components side by side.
@@ -58,7 +57,7 @@ func newWeakForm(m *model.Model, b *piecewise.Basis, grid *mesh, extras int) *we
 		slopeRates: make([]quad, size), bends: make([]quad, size),
 		integrals: make([]quad, len(m.Variables)), shared: make([]quad, n),
 		p: make([]float64, n), q: make([]float64, n), row: make([]float64, n),
-		values: make([]float64, extras), eqns: make([]float64, extras), unmet: make([]float64, extras), easing: 1,
+		values: make([]float64, extras), eqns: make([]float64, extras), easing: 1,
 	}
 	w.scalar = n == 1 && len(m.Variables) == 0 && m.CapacityMatrix == nil && m.Mixed == nil
 	for _, term := range [...]*model.Term{m.Capacity, m.Flux, m.Source} {
