@@ -5,28 +5,42 @@ import "math"
 // findJumps looks into each cell at which the differences of the samples grow
 // with their order, as those of a resolved function do not.
 func (w *window) findJumps(found *findings) {
-	const leastJump, roundOff = 1e-7, 1e-11
-	v, n := w.v, len(w.v)-1
-	least := leastJump*max(found.size, w.line.size) + w.noise
-	for i := range n {
-		change := v[i+1] - v[i]
-		if change == 0 {
-			continue
-		}
-		third := change
-		if i >= 2 && i+3 <= n {
-			third = v[i+2] - v[i-1] - 3*change
-			if fifth := v[i+3] - v[i-2] - 5*(v[i+2]-v[i-1]) + 10*change; math.Abs(fifth) < math.Abs(third) {
-				continue
+	const leastJump, leastStair, roundOff = 1e-7, 1e-3, 1e-11
+	size, cells := max(found.size, w.line.size), len(w.v)-1
+	floor := func(i int, least float64) float64 { return least*size + w.noise + roundOff*math.Abs(w.v[i]) }
+	first, rough := -1, 0
+	for i := range cells {
+		if w.unevenness(i) > floor(i, leastJump) {
+			if rough++; first < 0 {
+				first = i
 			}
 		}
-		if floor := least + roundOff*math.Abs(v[i]); math.Abs(third) > floor {
+	}
+	least := leastJump
+	if rough > max(cells/8, 16) { // Tiny steps all along are the stairs that rounding makes, as in 1 − tanh².
+		least = leastStair
+	}
+	for i := first; rough > 0 && i < cells; i++ {
+		if w.unevenness(i) > floor(i, least) {
 			found.rough++
-			if p, ok := w.locate(w.at(w.place(i)), w.at(w.place(i+1)), v[i], v[i+1], floor); ok {
+			if p, ok := w.locate(w.at(w.place(i)), w.at(w.place(i+1)), w.v[i], w.v[i+1], floor(i, least)); ok {
 				found.jumps = append(found.jumps, p)
 			}
 		}
 	}
+}
+
+// unevenness returns the size of the third difference at a cell, or 0 if the fifth is smaller.
+func (w *window) unevenness(i int) float64 {
+	v, change := w.v, w.v[i+1]-w.v[i]
+	if change == 0 || i < 2 || i+3 >= len(v) {
+		return math.Abs(change)
+	}
+	third := v[i+2] - v[i-1] - 3*change
+	if fifth := v[i+3] - v[i-2] - 5*(v[i+2]-v[i-1]) + 10*change; math.Abs(fifth) < math.Abs(third) {
+		return 0
+	}
+	return math.Abs(third)
 }
 
 // locate quarters [a, b] down to neighbouring doubles, each time keeping the
