@@ -90,7 +90,7 @@ func (j *job) solveToAccuracy(ctx context.Context, p Problem, accuracy float64) 
 	case err == nil && j.model.Endless() && sol.Status != Vanished && sol.Blowup == nil:
 		sol.Estimate.Error, err = math.Inf(1), &Error{T: sol.Last().T, Err: fmt.Errorf("%w: %w", ErrAccuracy, errNoBlowup)}
 	case !outcome.Met:
-		err = shortfall(sol, outcome.Error.Relative, err)
+		err = shortfall(sol, outcome.Error, err)
 	case errors.Is(err, ErrBlowup):
 		sol.Estimate.Error = math.Inf(1) // There is no answer at T1.
 	case outcome.Shifted:
@@ -115,8 +115,12 @@ func (j *job) solveToAccuracy(ctx context.Context, p Problem, accuracy float64) 
 const finestRefined = 1e-11
 
 // shortfall explains why an accuracy was missed. Failure is that of the best run, if any.
-func shortfall(sol *Solution, relative float64, failure error) error {
+func shortfall(sol *Solution, gap ladder.Gap, failure error) error {
+	relative := gap.Relative
 	cause := fmt.Errorf("the best estimate of the relative error is %.2g", relative)
+	if gap.T < sol.Last().T {
+		cause = fmt.Errorf("%w, in the snapshot at t = %g", cause, gap.T)
+	}
 	var e *Error
 	switch {
 	case errors.As(failure, &e) && errors.Is(failure, ErrBlowup):

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"os" //DEBUG
 	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
@@ -53,9 +52,6 @@ func newJob(p Problem, given *Settings) (*job, error) {
 		return nil, public(err)
 	}
 	j.features = survey.Survey(m, settings.Breaks, settings.Places)
-	if os.Getenv("LADDER") != "" { //DEBUG
-		fmt.Fprintf(os.Stderr, "jumps %d interfaces %d edges %d patches %d\n", len(j.features.Jumps), len(j.features.Interfaces), len(j.features.Edges), len(j.features.Patches)) //DEBUG
-	} //DEBUG
 	if m.Given {
 		j.features.Patches = nil // What is not solved for cannot be missed.
 	}

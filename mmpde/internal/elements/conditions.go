@@ -120,7 +120,7 @@ func (w *weakForm) equations(r []float64) {
 		switch {
 		case v.Rate != nil:
 			r[j] = -v.Rate(&w.state)
-		case v.Residual != nil && !(w.held && v.Locates != model.Nowhere):
+		case v.Residual != nil && (!w.held || v.Locates == model.Nowhere):
 			r[j] = v.Residual(&w.state)
 		}
 	}

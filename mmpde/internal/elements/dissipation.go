@@ -3,12 +3,15 @@ package elements
 import "math"
 
 // Galerkin's method dissipates nothing. Where the equation does not either, an error
-// made in one element would spread to all. The two terms here act only on what an
-// element cannot resolve, so they vanish with the tolerance. Both conserve.
+// made in one element would spread to all. The two terms here act on what an
+// element cannot resolve, and vanish with the tolerance. Both conserve.
 
 const (
 	// These scale each term against the equation's own, at the shortest wave.
 	dampingShare, viscosityShare = 0.3, 0.2
+	// An equation with no diffusion at all gets this many tolerances of it, in units
+	// of its interval and duration.
+	vanishingShare = 3e-3
 	// An element is rough once its tail is this share of its variation.
 	roughTail = 0.0015
 )
@@ -16,8 +19,8 @@ const (
 // bubbleStiffness is the integral by x of the squared slope of bubble j, times the width.
 func bubbleStiffness(j int) float64 { return float64(8*j + 4) }
 
-// damp makes the last bubble of an element decay under an equation of odd order, such
-// as KdV, and adds that to the block. A first derivative cannot see that bubble.
+// damp makes the last bubble of an element decay where a derivative of odd order rules,
+// as in advection or KdV, and adds that to the block. Such a derivative cannot see it.
 func (z *lineariser) damp(e int) {
 	w, n := z.form, z.form.n
 	c, damping := z.characters[e*n*n:][:n*n], w.damping[e*n*n:][:n*n]
@@ -43,8 +46,9 @@ func (z *lineariser) damp(e int) {
 	}
 }
 
-// thicken gives an element that holds a jump or a kink in the state start just enough
-// viscosity to carry it, after Persson and Peraire, and adds that to the block.
+// thicken adds viscosity to an element's block, and marks it if it is rough in the state
+// start. Where the diffusion gives out within it, it gets just enough to carry the kink,
+// after Persson and Peraire.
 func (z *lineariser) thicken(e int, start []quad) {
 	w, n, degree := z.form, z.form.n, z.form.basis.Degree
 	h, block, node := w.mesh.width[e][0], z.matrix.block(e), &w.mesh.nodes[e]
@@ -60,9 +64,8 @@ func (z *lineariser) thicken(e int, start []quad) {
 			nu = c.inertia * z.vanishing * length * length
 			node.rough = node.rough || h < 300*math.Sqrt(z.vanishing*z.horizon)*length && math.Abs(y[degree*n][0]-y[0][0]) > 0.01*z.scales.sticks[k].now
 		} else if lack := viscosityShare*c.transport*h/float64(degree) - c.leastSpread; lack > 0 && c.leastSpread < c.diffusion/4 {
-			variation := math.Abs(y[degree*n][0]-y[0][0]) + math.Abs(y[n][0]) + math.Abs(y[2*n][0])
 			if size := tail(y, degree, n); size > 0 {
-				share := min(size/(roughTail*variation), 1)
+				share := min(size/(roughTail*variation(y, degree, n)), 1)
 				c.roughness = share * share
 				nu, node.rough = c.roughness*lack, node.rough || share > 0.3
 			}
@@ -103,5 +106,3 @@ func (w *weakForm) dissipate(rows []quad, e int, y []quad) {
 		addScaled(&rows[block+k], nu, &rise)
 	}
 }
-
-var KV, KD = envf("KV", 3e-3), envf("KD", 0.1)

@@ -55,7 +55,7 @@ func (d *initialData) raw(u []float64, x float64) []float64 {
 func (s *Solver) fit(places, extras []float64, features model.Features) error {
 	w, grid, m := s.form, &s.mesh, s.model
 	grid.nodes = []node{{width: places[len(places)-1] - places[0]}, {}}
-	s.forgive(0)
+	s.adjust(0)
 	data := &initialData{model: m, u: make([]float64, w.n), v: make([]float64, w.n)}
 	knots := append(slices.Clone(s.options.Knots), (places[0]+places[len(places)-1])/2)
 	for _, x := range features.Edges {

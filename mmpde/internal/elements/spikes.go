@@ -25,13 +25,15 @@ type spikeFinder struct {
 const spikeSamples = 4096
 
 // update scans again for any component that has left the range scanned. The other
-// arguments stay as the weak form's point has them.
-func (f *spikeFinder) update(t *tolerance) {
+// arguments are those at one point of a state.
+func (f *spikeFinder) update(t *tolerance, at *stages) {
 	for k := range f.scanned {
 		low, high := t.bounds(k)
 		if seen := &f.scanned[k]; low < high && (low < seen[0] || high > seen[1]) {
 			low, high = min(low, t.sticks[k].low), max(high, t.sticks[k].high)
 			*seen = [2]float64{low, high}
+			f.form.sample(f.form.mesh.elements()/2, at)
+			f.form.load(f.form.mesh.elements()/2, 0, 0, at)
 			// Room to grow is left only where the capacity is sure to be defined.
 			if margin := (high - low) / 4; f.capacity(k, low-margin) >= 0 && f.capacity(k, high+margin) >= 0 {
 				*seen = [2]float64{low - margin, high + margin}
@@ -133,7 +135,7 @@ func (f *spikeFinder) mark(t *tolerance) (leapt bool) {
 			if node.error = max(node.error, f.strain(k, low, high)); num.Finite(f.width(k, low, high)) {
 				// Gauss's rule errs by about the square of what it leaves out.
 				rough := w.roughness(w.capacities, e, k) / s.height
-				node.error = max(node.error, KC2*rough*rough*(high-low)/(s.high-s.low)/t.relative)
+				node.error = max(node.error, 0.01*rough*rough*(high-low)/(s.high-s.low)/t.relative)
 			}
 		}
 		low, high := t.bounds(k)
@@ -142,5 +144,3 @@ func (f *spikeFinder) mark(t *tolerance) (leapt bool) {
 	}
 	return leapt
 }
-
-var KC2 = envf("KC2", 0.01)

@@ -72,6 +72,9 @@ type stepper struct {
 }
 
 const (
+	newtonTolerance = 0.06
+	// A matrix is kept while Newton's iteration gains this much a time.
+	keepRate      = 3e-3
 	maxIterations = 12
 )
 
@@ -290,7 +293,7 @@ func (s *stepper) timeError(within bool, allowed float64) (float64, error) {
 	if size > 0.3 { // Pass it through again, to damp the stiff modes that a change of mesh stirs up.
 		s.linear.matrix.weigh(s.dz, s.r)
 		s.linear.matrix.solve(s.dz)
-		size = max(s.errorNorm(s.dz, 0)/allowed, KC)
+		size = max(s.errorNorm(s.dz, 0)/allowed, 0.1)
 	}
 	if size = max(size, inner); math.IsNaN(size) {
 		return 0, errDiverges
@@ -339,7 +342,3 @@ func (s *stepper) advance() {
 	}
 	s.y, s.next, s.unit = s.next, s.y, s.dt
 }
-
-var KC = envf("KC", 0.1)
-
-var newtonTolerance, keepRate = envf("NT", 0.06), envf("KEEP", 3e-3)

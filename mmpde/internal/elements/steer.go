@@ -1,12 +1,6 @@
 package elements
 
-import (
-	"math"
-
-	"github.com/movingmesh/movingmesh/mmpde/internal/num"
-)
-
-var KB = envf("KB", 0.5)
+import "github.com/movingmesh/movingmesh/mmpde/internal/num"
 
 // A steerer picks the speeds v of the nodes that minimise the sum over the elements of
 //
@@ -35,10 +29,11 @@ type steeringRow struct {
 	rest, v, turn float64
 }
 
-var (
-	spring, drag = envf("SPRING", 0.25), envf("DRAG", 1.5)
+const (
+	// A stiff spring makes neighbours move together, which keeps the Newton matrix true.
+	spring, drag = 0.25, 1.5
 	// The mesh moves only if that cuts the sum to this share.
-	worthwhile = envf("WORTH", 0.25)
+	worthwhile = 0.25
 )
 
 // steer sets the speeds, mends the rates in y to match, and reports whether any changed.
@@ -107,14 +102,8 @@ func (s *steerer) sum(y []quad, unit float64) (still float64) {
 		var aa, ab, bb, at, bt float64
 		for k, weight := range s.weights {
 			w.basis.Sample.Apply(samples[k:], y[e*w.block()+k:], n)
-			if weight > 0 && s.scales.isLocal() {
-				weight = 1 / s.scales.local[e*n+k]
-			}
-			if c := y[e*w.block()+k:]; weight > 0 && grid.nodes[e].rough {
-				weight = max(weight, KB/(math.Abs(c[w.block()][0]-c[0][0])+math.Abs(c[n][0])+math.Abs(c[2*n][0])+1e-3/weight))
-			}
-			if left, right := y[e*w.block()+k][0], y[(e+1)*w.block()+k][0]; weight > 0 && len(s.spikes.spikes) > 0 {
-				weight = max(weight, 1/s.spikes.width(k, min(left, right), max(left, right)))
+			if weight > 0 {
+				weight = s.weightIn(e, k, y[e*w.block()+k:])
 			}
 			for q, xi := range w.basis.Points {
 				a, b, ux := (1-xi)/2, (1+xi)/2, samples[(points+q)*n+k][0]*stretch
@@ -129,6 +118,22 @@ func (s *steerer) sum(y []quad, unit float64) (still float64) {
 		right.diagonal, right.right = bb+stiffness, -bt
 	}
 	return still
+}
+
+// weightIn returns 1/U for component k in element e, whose coefficients are c. A kink or
+// a spike limits the steps, however little of u it holds.
+func (s *steerer) weightIn(e, k int, c []quad) float64 {
+	w, weight := s.form, s.weights[k]
+	if s.scales.isLocal() {
+		weight = 1 / s.scales.local[e*w.n+k]
+	}
+	if w.mesh.nodes[e].rough {
+		weight = max(weight, 0.5/(variation(c, w.basis.Degree, w.n)+1e-3/weight))
+	}
+	if left, right := c[0][0], c[w.block()][0]; len(s.spikes.spikes) > 0 {
+		weight = max(weight, 1/s.spikes.width(k, min(left, right), max(left, right)))
+	}
+	return weight
 }
 
 // cost returns what the given speeds add to the sum.

@@ -238,7 +238,7 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 			weight := min(h/(t.forgiven+t.forgivenRough*z.characters[i*n+k].roughness), 1)
 			t.inverse[i] = weight / max(t.relative*t.local[i], roundOff*size, 1e-300)
 			if left, right := y[e*block+k][0], y[(e+1)*block+k][0]; len(t.spikes.spikes) > 0 {
-				t.inverse[i] = max(t.inverse[i], KS2/t.spikes.width(k, min(left, right), max(left, right)))
+				t.inverse[i] = max(t.inverse[i], 25/t.spikes.width(k, min(left, right), max(left, right)))
 			}
 		}
 	}
@@ -306,5 +306,3 @@ func (t *tolerance) extraNorm(z []quad, j, a, b int) float64 {
 	entry := &z[len(z)-t.form.extras+j]
 	return (math.Abs(entry[a]) + math.Abs(entry[b])) * t.inverse[len(t.inverse)-t.form.extras+j]
 }
-
-var KS2 = envf("KS2", 25)

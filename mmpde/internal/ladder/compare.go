@@ -20,17 +20,19 @@ type Gap struct {
 	Relative float64
 	// Shifted is Relative, but lets a jump or an infinitely steep edge be slightly out of place.
 	Shifted float64
+	// T is the time of the state at which Relative is worst, or NaN if it is that of a time.
+	T float64
 }
 
 // Unknown is the gap between answers that cannot be compared.
-var Unknown = Gap{math.Inf(1), math.Inf(1), math.Inf(1)}
+var Unknown = Gap{math.Inf(1), math.Inf(1), math.Inf(1), math.NaN()}
 
 func (g Gap) times(factor float64) Gap {
-	return Gap{factor * g.Final, factor * g.Relative, factor * g.Shifted}
+	return Gap{factor * g.Final, factor * g.Relative, factor * g.Shifted, g.T}
 }
 
 func (g Gap) atLeast(floor Gap) Gap {
-	return Gap{max(g.Final, floor.Final), max(g.Relative, floor.Relative), max(g.Shifted, floor.Shifted)}
+	return Gap{max(g.Final, floor.Final), max(g.Relative, floor.Relative), max(g.Shifted, floor.Shifted), g.T}
 }
 
 // An Answer is what a run of any method is compared by.
@@ -112,7 +114,7 @@ func (r *Run) share(share float64) Gap {
 // judge sums up an error in the time at which the run ended, and errors in its states:
 // for each unknown, the strict one and the shifted one.
 func (r *Run) judge(late float64, measure func(f *piecewise.Field, misses [][2]float64)) (g Gap) {
-	if r.Timed() || r.Status == run.Stopped {
+	if g.T = math.NaN(); r.Timed() || r.Status == run.Stopped {
 		g.Relative = ratio(late, r.End()-r.Frames[0].T)
 		g.Shifted = g.Relative
 	}
@@ -134,6 +136,9 @@ func (r *Run) judge(late float64, measure func(f *piecewise.Field, misses [][2]f
 		measure(f, misses)
 		for k, miss := range misses {
 			scale := max(f.Scales[k], least[k], noise(f, k))
+			if ratio(miss[0], scale) > g.Relative {
+				g.T = f.T
+			}
 			g.Relative, g.Shifted = max(g.Relative, ratio(miss[0], scale)), max(g.Shifted, ratio(miss[1], scale))
 			if f == r.Last() {
 				g.Final = max(g.Final, miss[0])

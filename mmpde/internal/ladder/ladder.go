@@ -7,9 +7,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/movingmesh/movingmesh/integrator"
@@ -31,17 +29,15 @@ type Outcome struct {
 	Work elements.Stats
 }
 
-var (
+const (
 	// The first run's tolerance is this share of the accuracy, and the next is tighter by a rung.
-	FirstShare, Rung = elements.Envf("FIRST", 0.3), elements.Envf("RUNG", 8)
+	firstShare, rung = 0.3, 8.0
 	// An error is at most margin times the difference from the run before, and at
 	// least floor times the tolerance.
-	Margin, Floor = 2.0, 4.0
-)
-
-const (
+	margin, floor     = 2.0, 4.0
 	loosest, tightest = 3e-4, 1e-14
-	deepest           = 1e-14
+	// deepest is the most by which Options.Depth is lowered.
+	deepest = 1e-14
 	// patience is the number of runs in a row that may bring no better estimate.
 	patience = 3
 )
@@ -63,7 +59,7 @@ type ladder struct {
 func Climb(ctx context.Context, job Job, accuracy float64) Outcome {
 	l := &ladder{job: job, accuracy: accuracy, gap: Unknown, outcome: Outcome{Error: Unknown}}
 	options := job.Options
-	options.Tolerance = max(min(FirstShare*accuracy, loosest), tightest*Rung)
+	options.Tolerance = max(min(firstShare*accuracy, loosest), tightest*rung)
 	for idle := 0; idle <= patience; idle++ {
 		if options.Singular {
 			options = job.singular(options)
@@ -124,11 +120,6 @@ func (l *ladder) solve(ctx context.Context, options elements.Options) *Run {
 
 // takeIn weighs a run, and returns the options of the next, if there is to be one.
 func (l *ladder) takeIn(r *Run) (next elements.Options, goOn bool) {
-	if os.Getenv("LADDER") != "" { //DEBUG
-		defer func() { //DEBUG
-			fmt.Fprintf(os.Stderr, "  tol %.1e P %d sing %v still %v depth %.1g: %s steps %d rej %d res %d jac %d K %d work %.0f %.1fms gap %.2g est %.2g %.100v\n", r.Options.Tolerance, r.Options.Degree, r.Options.Singular, r.Options.Still, r.Options.Depth, r.Status, r.Stats.Steps, r.Stats.Rejected, r.Stats.Residuals, r.Stats.Jacobians, r.Stats.Elements, r.Stats.Work/1e3, r.Elapsed.Seconds()*1e3, l.gap, l.outcome.Error.Relative, r.Err) //DEBUG
-		}() //DEBUG
-	} //DEBUG
 	next, o := r.Options, &l.outcome
 	if o.Best == nil || math.IsInf(o.Error.Relative, 1) && (r.Err == nil || o.Best.Err != nil && len(r.Frames) > 0) {
 		o.Best = r
@@ -147,7 +138,7 @@ func (l *ladder) takeIn(r *Run) (next elements.Options, goOn bool) {
 		return next, true
 	case r.Err != nil: // It may be this run's own bad luck.
 		l.failures++
-		next.Tolerance, next.Still = max(next.Tolerance/Rung, tightest), l.job.Options.Still || l.failures == 2
+		next.Tolerance, next.Still = max(next.Tolerance/rung, tightest), l.job.Options.Still || l.failures == 2
 		return next, l.failures < 3
 	}
 	estimate := l.estimate(r)
@@ -159,13 +150,13 @@ func (l *ladder) takeIn(r *Run) (next elements.Options, goOn bool) {
 		o.Best, o.Error, o.Met = r, estimate, estimate.Relative <= l.accuracy
 	}
 	// At a jump, the error falls slowly or not at all.
-	if !o.Met && estimate.Shifted <= l.accuracy && (estimate.Relative > Rung*l.accuracy || o.Work.Work > l.job.Options.MaxWork/100) {
+	if !o.Met && estimate.Shifted <= l.accuracy && (estimate.Relative > rung*l.accuracy || o.Work.Work > l.job.Options.MaxWork/100) {
 		o.Best, o.Error, o.Met, o.Shifted = r, estimate, true, true
 	}
 	if p := l.previous; p != nil && (p.Options.Depth != r.Options.Depth || p.Options.Faint != r.Options.Faint) {
 		// Their difference says nothing of how fast the error falls.
 		l.previous, l.gap = r, Unknown
-		next.Tolerance = max(next.Tolerance/Rung, tightest)
+		next.Tolerance = max(next.Tolerance/rung, tightest)
 	} else {
 		l.previous, next = r, l.tighten(r, estimate)
 	}
@@ -174,22 +165,22 @@ func (l *ladder) takeIn(r *Run) (next elements.Options, goOn bool) {
 
 // tighten returns the options of the run after one that ended well.
 func (l *ladder) tighten(r *Run, estimate Gap) elements.Options {
-	next, gain := r.Options, Rung
+	next, gain := r.Options, rung
 	if num.Finite(estimate.Shifted) {
 		// The next difference is about this run's error, and the one after that must be small enough.
-		gain = min(max(Rung, Margin*estimate.Shifted/l.accuracy/Rung), 1e3)
+		gain = min(max(rung, margin*estimate.Shifted/l.accuracy/rung), 1e3)
 	}
 	// What an equation magnifies most is an error where u is tiny, as ahead of a pulled front.
-	if magnified := l.gap.Shifted / (Rung * next.Tolerance); magnified > 30 && num.Finite(magnified) && !l.deepened {
+	if magnified := l.gap.Shifted / (rung * next.Tolerance); magnified > 30 && num.Finite(magnified) && !l.deepened {
 		deeper := max(1/(magnified*magnified), deepest)
 		if l.gap.Shifted > 0.01 { // The difference has saturated.
 			deeper = deepest
 		}
-		next.Depth, gain, l.deepened = deeper*cmp.Or(next.Depth, 1), Rung, true
+		next.Depth, gain, l.deepened = deeper*cmp.Or(next.Depth, 1), rung, true
 	}
 	if last := r.Last(); l.job.AgainstMax && r.Status == run.Finished && r.size() > 0 {
 		if left := r.size() / slices.Max(last.Scales[:last.Components]); left < 0.5 {
-			next.Faint, gain = max(1e-3*left*cmp.Or(next.Faint, elements.DefaultFaint), 1e-200), Rung
+			next.Faint, gain = max(1e-3*left*cmp.Or(next.Faint, elements.DefaultFaint), 1e-200), rung
 		}
 	}
 	next.Tolerance = max(next.Tolerance/gain, tightest)
@@ -207,12 +198,12 @@ func (l *ladder) estimate(r *Run) Gap {
 		s.Height.Compare(earlier.Height)
 		s.Width.Compare(earlier.Width)
 	}
-	estimate := l.gap.times(Margin)
+	estimate := l.gap.times(margin)
 	if num.Finite(earlier.Relative) {
 		// A difference that fell more than it can have is luck, and is not believed.
-		estimate = estimate.atLeast(earlier.times(r.Options.Tolerance / l.previous.Options.Tolerance / Rung))
+		estimate = estimate.atLeast(earlier.times(r.Options.Tolerance / l.previous.Options.Tolerance / rung))
 	}
-	estimate = estimate.atLeast(r.share(Floor * r.Options.Tolerance))
+	estimate = estimate.atLeast(r.share(floor * r.Options.Tolerance))
 	// What all runs share: round-off, and the extrapolation over the time left.
 	const roundOff = 1e-13
 	if size := r.size(); !r.Timed() {
@@ -226,11 +217,11 @@ func (l *ladder) estimate(r *Run) Gap {
 		duration := r.End() - r.Frames[0].T
 		estimate.Final += roundOff*duration + num.Epsilon*math.Abs(r.End())
 		if r.Singularity != nil {
-			estimate.Final += Margin * r.Singularity.Doubt
+			estimate.Final += margin * r.Singularity.Doubt
 		} else if !math.IsInf(r.TimeLeft, 1) {
 			estimate.Final += r.TimeLeft
 		}
-		estimate = estimate.atLeast(Gap{0, estimate.Final / duration, estimate.Final / duration})
+		estimate = estimate.atLeast(Gap{Relative: estimate.Final / duration, Shifted: estimate.Final / duration})
 	}
 	return estimate
 }

@@ -121,10 +121,8 @@ const negligible = 1e-12
 
 // degreeFor returns the degree that is about the quickest at a tolerance.
 func degreeFor(tolerance float64) int {
-	return min(max(int(math.Round(DA-DB*math.Log10(tolerance))), 5), 12)
+	return min(max(int(math.Round(3.3-0.67*math.Log10(tolerance))), 5), 12)
 }
-
-var DA, DB = elements.Envf("DA", 3.3), elements.Envf("DB", 0.67)
 
 // Last returns the final state. There must be one.
 func (r *Run) Last() *piecewise.Field { return r.Frames[len(r.Frames)-1].Item }

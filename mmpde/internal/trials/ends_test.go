@@ -97,7 +97,7 @@ func TestEndsOxygen(t *testing.T) {
 			Residual: func(s mmpde.State) float64 { return s.Right.U[0] },
 		}},
 	}, 0.1, 0.18)
-	if a.Status != "vanished" {
+	if a.Status != mmpde.Vanished {
 		t.Errorf("the status is %s", a.Status)
 	}
 	within(t, "the time of extinction", a.Last().T, 0.197434987, 2e-5)

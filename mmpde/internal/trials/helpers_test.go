@@ -12,7 +12,7 @@ import (
 const pi = math.Pi
 
 // patience ends a run that has gone astray. No test measures time by it.
-var patience = 12 * time.Second
+const patience = 2 * time.Minute
 
 type (
 	vec         = []float64

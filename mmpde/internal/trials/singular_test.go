@@ -166,7 +166,7 @@ func TestNoFalseSingularity(t *testing.T) {
 				t.Fatal(err)
 			}
 			accurate, _, err := mmpde.SolveToAccuracy(ctx, p, 1e-6, nil)
-			if err != nil && !(errors.Is(err, mmpde.ErrAccuracy) && accurate.Status == mmpde.NoBlowup) {
+			if settled := errors.Is(err, mmpde.ErrAccuracy) && accurate.Status == mmpde.NoBlowup; err != nil && !settled {
 				t.Fatal(err)
 			}
 			for _, sol := range []*mmpde.Solution{plain, accurate} {
