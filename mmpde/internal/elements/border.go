@@ -103,16 +103,17 @@ func (z *lineariser) bySide(at *anchor, side int, out []float64, f func([]float6
 	s, end, half := &at.sides[side], (1-side)*w.block(), w.mesh.width[e][0]/2
 	base := z.base[:len(out)]
 	f(base)
-	// differ returns whether anything changed, and leaves the derivatives in out.
-	differ := func(input *float64, step float64) bool {
+	// differ returns whether anything changed by well over round-off, and leaves the derivatives in out.
+	differ := func(input *float64, step float64) (changed bool) {
 		old := *input
 		*input += step
 		f(out)
 		*input = old
 		for j := range out {
+			changed = changed || math.Abs(out[j]-base[j]) > 1e-11*math.Abs(base[j])
 			out[j] = (out[j] - base[j]) / step
 		}
-		return !zeros(out)
+		return changed
 	}
 	for l := range n {
 		scale, weak := z.scales.reach(e, l), z.matrix.block(e).slice((end+l)*m, m)

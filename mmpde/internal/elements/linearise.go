@@ -85,7 +85,7 @@ func (z *lineariser) linearise(at *stages, start []quad, dt float64) error {
 // scalarPartials is systemPartials for one plain equation. It reports whether all was finite.
 func (z *lineariser) scalarPartials(e int, at *stages) bool {
 	w, m, grid := z.form, z.form.model, z.form.mesh
-	half, t, scale, points := grid.width[e][0]/2, at.t[0], z.scales.local[e], len(w.basis.Points)
+	half, t, scale, points := grid.width[e][0]/2, at.t[0], z.scales.reach(e, 0), len(w.basis.Points)
 	terms := func(x, u, ux, ut float64) (c, g, f float64) {
 		c, f = 1, ux
 		if m.Capacity != nil {

@@ -132,7 +132,10 @@ func (s *Solver) Step(leeway float64) (run.Step, error) {
 	if err := s.moveOn(); err != nil {
 		return run.Step{}, err
 	}
-	const loosest = 1e-7
+	loosest := 1e-7
+	if leeway > 1e9 { // t* is settled to round-off, and only the shape is left to follow.
+		loosest = 3e-6
+	}
 	s.scales.relative = max(s.options.Tolerance, min(leeway*s.options.Tolerance, loosest))
 	// Elements that multiply within one step are following their own errors.
 	for try, most := 0, 1000+10*s.mesh.elements(); try < maxTries && (s.mesh.elements() < most || s.pacer.longest == 0); try++ {

@@ -63,6 +63,8 @@ type tolerance struct {
 const (
 	// roundOff is the relative error in u that no step is blamed for.
 	roundOff = 100 * num.Epsilon
+	// flank is the share of a singular peak's height down to which it is fed.
+	flank = 1e-9
 	// crosstalk is the least variation of an unknown, as a share of what the others could drive it to.
 	crosstalk = 0.01
 )
@@ -163,7 +165,7 @@ func (t *tolerance) weigh() {
 				scale = min(scale, max(t.high[i], -t.low[i], t.depth*whole))
 			}
 			if t.tails {
-				scale = min(scale, max(t.high[i], -t.low[i], y.calm))
+				scale = min(scale, max(t.high[i], -t.low[i], y.calm, flank*whole))
 			}
 			if t.focus < 1 {
 				scale = min(scale, max(4*(t.high[i]-t.low[i]), t.focus*whole, 10*y.calm*w.mesh.nodes[e].width/length))
@@ -256,7 +258,11 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 
 // reach returns the size of a change in component k that its terms surely feel, in element e.
 func (t *tolerance) reach(e, k int) float64 {
-	return max(t.local[e*t.form.n+k], crosstalk*t.sticks[k].driven)
+	y := &t.sticks[k]
+	if y.high-y.low < roundOff*math.Abs(y.high) { // It is constant so far.
+		return math.Abs(y.high)
+	}
+	return max(t.local[e*t.form.n+k], crosstalk*y.driven)
 }
 
 // extraResponse is response for a variable, from its row of the Newton matrix.

@@ -56,3 +56,15 @@ func BenchmarkTenTimesTheFeatures(b *testing.B) {
 		benchmark(b, stokes(fmt.Sprint("duration-", n), 10*float64(n)))
 	}
 }
+
+func BenchmarkSingularities(b *testing.B) {
+	for _, c := range singulars {
+		b.Run(c.name, func(b *testing.B) {
+			for b.Loop() {
+				if _, _, err := mmpde.SolveToAccuracy(b.Context(), c.problem, c.accuracy, nil); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}

@@ -19,6 +19,15 @@ type (
 	coefficient = func(x, t, u, ux float64) float64
 )
 
+// heavy runs a test in parallel, unless the run is to be short.
+func heavy(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+	t.Parallel()
+}
+
 var sealed = mmpde.Neumann(0)
 
 func fick(d float64) coefficient { return func(_, _, _, ux float64) float64 { return d * ux } }

@@ -208,6 +208,40 @@ func warmed() known {
 	})
 }
 
+// frozen has its latent heat in a spike of the capacity, a 500th of the range of u wide.
+// The sharp limit is Neumann's solution.
+func frozen() mmpde.Scalar {
+	const latent, width = 0.7, 0.002
+	return mmpde.Scalar{
+		X1: 10, T1: 1, Initial: uniform(0.2), Left: mmpde.Dirichlet(-0.8), Right: sealed,
+		Capacity: func(_, _, u, _ float64) float64 { return 1 + latent*bell(u/width)/(math.SqrtPi*width) },
+	}
+}
+
+func TestLatentHeatIsNotSteppedOver(t *testing.T) {
+	lambda := bisect(func(l float64) float64 {
+		return bell(l)*(0.8/math.Erf(l)-0.2/math.Erfc(l)) - 0.7*l*math.SqrtPi
+	}, 0.01, 3)
+	miss, _ := compare(solveTo(t, 1e-3, frozen()).Last(), 0, func(x, _ float64) float64 {
+		if x < 2*lambda {
+			return 0.8 * (math.Erf(x/2)/math.Erf(lambda) - 1)
+		}
+		return 0.2 * (1 - math.Erfc(x/2)/math.Erfc(lambda))
+	})
+	within(t, "the distance from the sharp limit", miss, 0, 2e-3)
+}
+
+// A pulled front lags behind 2t by (3/2) ln t, as Bramson showed, and by 3√(π/t) more,
+// as Ebert and van Saarloos did. Its tail must be right to e^−t.
+func TestPulledFrontFromAStep(t *testing.T) {
+	a := solveTo(t, 1e-4, mmpde.Scalar{
+		X1: 200, T1: 60, Left: sealed, Source: func(_, _, u, _ float64) float64 { return u * (1 - u) },
+		Initial: func(x float64) float64 { return (1 + math.Copysign(1, 5-x)) / 2 },
+	}, 50)
+	place := func(t float64) float64 { return 2*t - 1.5*math.Log(t) - 3*math.Sqrt(pi/t) }
+	within(t, "the advance", integrate(a.Last(), 1)-integrate(a.Snapshots[0], 1), place(60)-place(50), 0.02)
+}
+
 var others = []known{
 	fisherWave("fisher-1e4", 1e4), flashes("one flash", 1, 1e-4), switched().rough(), buried(), layered(), warmed(),
 	scalar("top hat", mmpde.Scalar{
@@ -252,7 +286,7 @@ var others = []known{
 func TestKnownSolutions(t *testing.T) {
 	for _, c := range append(others, timed...) {
 		t.Run(c.name, func(t *testing.T) {
-			t.Parallel()
+			heavy(t)
 			ctx, cancel := context.WithTimeout(t.Context(), patience)
 			defer cancel()
 			sol, err := mmpde.Solve(ctx, c.problem, nil)

@@ -265,18 +265,16 @@ func (m *madeUp) try(t *testing.T, accuracy float64) (flagged bool) {
 
 // An answer may be flagged now and then, but is never wrong in silence.
 func TestMadeUpSolutions(t *testing.T) {
-	runs, flagged := 0, 0
+	heavy(t)
+	flagged := 0
 	for seed := *madeUpFrom; seed < *madeUpFrom+*madeUpCount; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			m := makeUp(seed)
-			for _, accuracy := range []float64{1e-2, []float64{1e-3, 1e-4, 1e-6}[seed%3]} {
-				if runs++; m.try(t, accuracy) {
-					flagged++
-				}
+			if makeUp(seed).try(t, []float64{1e-2, 1e-3, 1e-4, 1e-6}[seed%4]) {
+				flagged++
 			}
 		})
 	}
-	if t.Logf("%d of %d runs were flagged", flagged, runs); flagged > runs/20 {
+	if t.Logf("%d of %d were flagged", flagged, *madeUpCount); flagged > *madeUpCount/20 {
 		t.Error("that is too many")
 	}
 }

@@ -90,6 +90,7 @@ var singulars = []singular{
 func TestSingularities(t *testing.T) {
 	for _, c := range singulars {
 		t.Run(c.name, func(t *testing.T) {
+			heavy(t)
 			a := solveTo(t, c.accuracy, c.problem)
 			s := a.Singularity
 			if t.Log(s); s == nil || s.Kind != c.kind || len(s.Places) != len(c.places) {
@@ -132,6 +133,7 @@ func TestSingularitiesAreFollowedDeep(t *testing.T) {
 		{"boundary flux", problems.BoundaryBlowup(2), 1e50, 1 / pi, sq},
 	} {
 		t.Run(c.name, func(t *testing.T) {
+			heavy(t)
 			sol, err := mmpde.Solve(t.Context(), c.problem, &mmpde.Settings{Stop: mmpde.MaxAbove(c.stop)})
 			if err != nil || sol.Status != mmpde.Stopped || len(sol.Warnings) > 0 {
 				t.Fatal(err, sol.Status, sol.Warnings)
