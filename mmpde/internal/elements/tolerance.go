@@ -19,7 +19,7 @@ type yardstick struct {
 	// that which a longer step found, until that step's end.
 	ahead, until float64
 	// calm is high − low before the steps last became negligible.
-	// first is the variation at T0.
+	// first is its size at T0.
 	calm, first float64
 	// driven is the most that the others could drive it to, over the whole interval.
 	driven float64
@@ -125,7 +125,7 @@ func (t *tolerance) accept(elapsed float64) {
 		y.low, y.high, y.now = min(y.low, low), max(y.high, high), max(y.trial, y.now/10)
 		y.last = [2]float64{low, high}
 		if elapsed == 0 {
-			y.first = y.now
+			y.first = max(y.high, -y.low)
 		}
 		if elapsed >= y.until {
 			y.ahead = 0

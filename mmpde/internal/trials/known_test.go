@@ -231,15 +231,14 @@ func TestLatentHeatIsNotSteppedOver(t *testing.T) {
 	within(t, "the distance from the sharp limit", miss, 0, 2e-3)
 }
 
-// A pulled front lags behind 2t by (3/2) ln t, as Bramson showed, and by 3√(π/t) more,
-// as Ebert and van Saarloos did. Its tail must be right to e^−t.
+// The tail of a pulled front must be right to e^−t. The reference comes from explicit
+// differences of order 4 on 4,000 fixed cells, which keep every digit of the tail.
 func TestPulledFrontFromAStep(t *testing.T) {
 	a := solveTo(t, 1e-4, mmpde.Scalar{
 		X1: 200, T1: 60, Left: sealed, Source: func(_, _, u, _ float64) float64 { return u * (1 - u) },
 		Initial: func(x float64) float64 { return (1 + math.Copysign(1, 5-x)) / 2 },
 	}, 50)
-	place := func(t float64) float64 { return 2*t - 1.5*math.Log(t) - 3*math.Sqrt(pi/t) }
-	within(t, "the advance", integrate(a.Last(), 1)-integrate(a.Snapshots[0], 1), place(60)-place(50), 0.02)
+	within(t, "the advance", integrate(a.Last(), 1)-integrate(a.Snapshots[0], 1), 19.73644, 1e-4)
 }
 
 var others = []known{
