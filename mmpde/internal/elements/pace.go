@@ -9,6 +9,8 @@ type pacer struct {
 	dt float64
 	// The last accepted step and its error, or 0 if they are no guide to the next.
 	lastDt, lastError float64
+	// refused is the error in t that the last try failed on, or 0.
+	refused float64
 	// slowed says that a step has been far shorter than the longest. From then on,
 	// pace is the last step, but recovers only by degrees.
 	longest, pace float64
@@ -18,12 +20,22 @@ type pacer struct {
 func stepFactor(timeError float64) float64 { return 0.85 * math.Pow(timeError, -0.2) }
 
 // retry sets the step after one that failed for another reason than its error in t.
-func (p *pacer) retry(dt float64) { p.dt, p.lastDt = dt, 0 }
+func (p *pacer) retry(dt float64) { p.dt, p.lastDt, p.refused = dt, 0, 0 }
+
+// futile reports whether an error in t is small, and grew as the step was cut. It is then
+// that of a wave which the elements made themselves. A long step damps it, and ever
+// shorter ones would only resolve it.
+func (p *pacer) futile(timeError float64) bool {
+	return p.refused > 0 && timeError > p.refused && timeError < 4
+}
 
 // accept sets the step after a good one, which would have been free long had it not
 // had to stop somewhere. Reusable says that the Newton matrix could serve again.
 func (p *pacer) accept(dt, free, timeError float64, laboured, reusable bool) {
-	timeError = max(timeError, 1e-5)
+	if timeError > 1 { // Cutting it was futile.
+		timeError = 0.3
+	}
+	timeError, p.refused = max(timeError, 1e-5), 0
 	factor := stepFactor(timeError)
 	if p.lastDt > 0 && timeError > 0.01 { // Gustafsson's rule foresees steps that keep shrinking.
 		factor *= min(dt/p.lastDt*math.Pow(max(p.lastError, 0.01)/timeError, 0.2), 1)

@@ -237,9 +237,9 @@ func (s *Solver) try(failures int) bool {
 	case err != nil:
 		s.rejection, s.stepper.stale, s.stepper.order = err, true, min(s.stepper.order, max(1-failures, 0))
 		p.retry(dt / 3)
-	case timeError > 1:
+	case timeError > 1 && !p.futile(timeError):
 		s.scales.reject(s.clock.elapsed() + dt)
-		p.dt = dt * max(stepFactor(timeError), 0.1)
+		p.dt, p.refused = dt*max(stepFactor(timeError), 0.1), timeError
 		if p.longest == 0 && s.adapter.measure(s.stepper.next) > timeError*repeatAbove {
 			s.refine()
 		}
