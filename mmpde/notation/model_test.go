@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/fstest"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -119,5 +120,29 @@ func TestAddedUnknownsComeLast(t *testing.T) {
 	want := []notation.Unknown{{"u", 0, false}, {"v", 1, false}, {"w", 0, true}, {"m", 2, true}}
 	if names := m.Problem().(mmpde.System).Names; !slices.Equal(m.Unknowns(), want) || !slices.Equal(names, []string{"u", "v", "u_t", "u_xx"}) {
 		t.Errorf("got %v and %v", m.Unknowns(), names)
+	}
+}
+
+func TestSettingsPointAtThinFeatures(t *testing.T) {
+	files := fstest.MapFS{"q.csv": {Data: []byte("0,0\n0.5,0\n0.50001,9\n0.50002,0\n1,0")}}
+	for _, c := range []struct {
+		source         string
+		breaks, places []float64
+	}{
+		{"x^2 sin(x - 0.5) exp(-t) (1 - u)^2", nil, nil},
+		{"step(0.01 - |2x - 1|) sech(1e6 (t - 0.25))", []float64{0.25}, []float64{0.5}},
+		{"1/(1e-12 + (x - t - 0.5)^2) + step(x - 2)", nil, []float64{0.5}},
+		{"step(1e-6 - mod(t, 0.5))", []float64{0.5, 1}, nil},
+		{`table("q.csv", 2t)`, []float64{0.25, 0.250005}, nil},
+	} {
+		m, err := notation.Read(strings.NewReader("u_t = u_xx + "+c.source+rest), files.Open)
+		if err != nil {
+			t.Fatal(err)
+		}
+		s := m.Settings()
+		breaks := slices.DeleteFunc(s.Breaks, func(t float64) bool { return t > 1 })
+		if !slices.Equal(breaks, c.breaks) || !slices.Equal(s.Places, c.places) {
+			t.Errorf("%s: got the breaks %v and places %v", c.source, breaks, s.Places)
+		}
 	}
 }

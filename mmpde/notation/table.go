@@ -5,9 +5,11 @@ import (
 	"io"
 	"io/fs"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/movingmesh/movingmesh/mmpde"
+	"github.com/movingmesh/movingmesh/mmpde/notation/internal/algebra"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/meaning"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/syntax"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/table"
@@ -69,9 +71,14 @@ func (t *tables) read(name, column string) (meaning.Curve, error) {
 		return meaning.Curve{}, err
 	}
 	c := meaning.Curve{From: x[0], To: x[len(x)-1], Gap: math.Inf(1)}
+	height := slices.Max(u) - slices.Min(u)
 	for i := range x[1:] {
-		c.Gap = min(c.Gap, x[i+1]-x[i])
+		gap := x[i+1] - x[i]
+		if c.Gap = min(c.Gap, gap); gap < 1e-3*(c.To-c.From) && math.Abs(u[i+1]-u[i]) > height/10 {
+			c.Sudden = append(c.Sudden, x[i])
+		}
 	}
+	c.Sudden = algebra.FewOf(c.Sudden)
 	f, err := mmpde.Table(x, u)
 	c.F = func(v float64) float64 {
 		if math.IsNaN(v) {

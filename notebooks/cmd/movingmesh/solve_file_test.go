@@ -227,3 +227,11 @@ func TestStopHeedsOnlyTheUnknownsThatWereNamed(t *testing.T) {
 	path := writeFiles(t, "a.pde", "u_tt = u_xx\n0 < x < 1\n0 < t < 1\nu(x, 0) = u(0, t) = u(1, t) = 0\nu_t(x, 0) = pi sin(pi x)")
 	checkSpans(t, solveJSON(t, path+" -stop 0.5", 0, "stopped"), spans{"t": about(1.0/6, 1e-3), "umax": about(0.5, 1e-6)})
 }
+
+func TestSolveFindsAShortPulse(t *testing.T) {
+	t.Parallel()
+	text := "u_t = u_xx + 1e4 step(t - 37) step(37.0001 - t)\n0 < x < 1\n0 < t < 100\nperiodic\nu(x, 0) = 0"
+	if s := solveFile(t, writeFiles(t, "a.pde", text), "-at", "0.5"); math.Abs(s.At["u"][0]-1) > 1e-3 {
+		t.Errorf("got %+v, want u = 1", s)
+	}
+}

@@ -7,6 +7,7 @@ type function struct {
 	one    func(float64) float64
 	two    func(a, b float64) float64
 	slopes func(a, b *Expr) (byA, byB *Expr)
+	sudden []float64 // where a measured function changes abruptly
 }
 
 func unary(f func(float64) float64, slope func(a *Expr) *Expr) *function {
@@ -118,12 +119,15 @@ func Piecewise(place, before, after *Expr) *Expr {
 }
 
 // Measured returns a function that is known by its values, of an argument. Equal
-// names must mean equal functions. Its derivatives are differences over h.
-func Measured(name string, f func(float64) float64, h float64, arg *Expr) *Expr {
+// names must mean equal functions. Its derivatives are differences over h. Sudden lists
+// where it changes abruptly.
+func Measured(name string, f func(float64) float64, h float64, sudden []float64, arg *Expr) *Expr {
 	slope := func(a *Expr) *Expr {
-		return Measured(name+"'", func(v float64) float64 { return (f(v+h) - f(v-h)) / (2 * h) }, 10*h, a)
+		return Measured(name+"'", func(v float64) float64 { return (f(v+h) - f(v-h)) / (2 * h) }, 10*h, sudden, a)
 	}
-	return call(name, unary(f, slope), []*Expr{arg})
+	measured := unary(f, slope)
+	measured.sudden = sudden
+	return call(name, measured, []*Expr{arg})
 }
 
 // Rough reports whether the derivative of e by x is of no use: e jumps, or is measured.

@@ -2,7 +2,9 @@ package algebra
 
 import (
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 )
 
@@ -21,7 +23,7 @@ func (e *Expr) OfX() func(x float64) float64 {
 // Quadrature integrates e, which holds no symbol but x, from a to b. It halves each
 // of many panels until two Gauss rules agree on it.
 func (e *Expr) Quadrature(a, b float64) float64 {
-	const panels, points, tolerance = 200, 7, 1e-14
+	const points, tolerance = 7, 1e-14
 	var nodes, weights [points]float64
 	quad.Legendre{}.FixedLocations(nodes[:], weights[:], 0, 1)
 	f, budget := e.OfX(), 20_000_000/(points*e.size+100)
@@ -41,13 +43,29 @@ func (e *Expr) Quadrature(a, b float64) float64 {
 		}
 		return refine(a, h/2, left) + refine(a+h/2, h/2, right)
 	}
-	h, first := (b-a)/panels, [panels]float64{}
+	edges := e.panels(a, b)
+	first := make([]float64, len(edges)-1)
 	for i := range first {
-		first[i] = gauss(a+float64(i)*h, h)
+		first[i] = gauss(edges[i], edges[i+1]-edges[i])
 		size += math.Abs(first[i])
 	}
 	for i, whole := range first {
-		total += refine(a+float64(i)*h, h, whole)
+		total += refine(edges[i], edges[i+1]-edges[i], whole)
 	}
 	return total
+}
+
+// panels returns the edges of even panels, and of ever smaller ones about the first landmarks.
+func (e *Expr) panels(a, b float64) []float64 {
+	const even, levels, mostMarks = 200, 12, 8
+	edges := floats.Span(make([]float64, even+1), a, b)
+	marks := e.Landmarks(X, a, b)
+	for _, mark := range marks[:min(len(marks), mostMarks)] {
+		for level := range levels {
+			d := math.Ldexp((b-a)/even, -2*level)
+			edges = append(edges, max(mark-d, a), mark, min(mark+d, b))
+		}
+	}
+	slices.Sort(edges)
+	return slices.Compact(edges)
 }

@@ -38,6 +38,8 @@ type Form struct {
 	Ends [2][]*expr
 	// Unknowns are the user's.
 	Unknowns []Unknown
+	// Breaks and Places are the times and places at which a thin feature may lie.
+	Breaks, Places []float64
 
 	flatter bool // some row diffuses in fewer dimensions than the geometry has
 }
@@ -155,6 +157,7 @@ func find(p *meaning.Problem, geometry int) *Form {
 		b.findConditions()
 		b.finishVariables()
 		b.checkLevels()
+		b.findLandmarks()
 	})
 	return b.Form
 }

@@ -12,6 +12,18 @@ import (
 
 func (r Row) terms() []*expr { return slices.Concat([]*expr{r.Flux, r.Source}, r.Capacity, r.Mixed) }
 
+// expressions returns all that the solver evaluates in a run.
+func (f *Form) expressions() []*expr {
+	all := slices.Concat(f.Ends[:]...)
+	for _, v := range f.Variables {
+		all = append(append(all, v.Conditions...), cmp.Or(v.Rate, v.Residual, v.Integrand))
+	}
+	for _, r := range slices.Concat(f.Regions...) {
+		all = append(all, r.terms()...)
+	}
+	return all
+}
+
 // checkTerms refuses an equation or a condition that has no value at the start. The solver
 // would refuse it too, but could name no line.
 func (b *builder) checkTerms() {
@@ -91,16 +103,8 @@ func (b *builder) checkCentre() {
 // checkLevels refuses an unknown of which only derivatives by x occur, as a potential between
 // closed walls does. Any constant could be added to it.
 func (b *builder) checkLevels() {
-	all := slices.Concat(b.Ends[:]...)
-	for _, v := range b.Variables {
-		all = append(append(all, v.Conditions...), cmp.Or(v.Rate, v.Residual, v.Integrand))
-	}
-	rows := slices.Concat(b.Regions...)
-	for _, r := range rows {
-		all = append(all, r.terms()...)
-	}
-	pinned := map[int]bool{}
-	for _, e := range all {
+	rows, pinned := slices.Concat(b.Regions...), map[int]bool{}
+	for _, e := range b.expressions() {
 		for _, s := range e.Symbols(algebra.Field | algebra.Point) {
 			pinned[s.Index] = pinned[s.Index] || s.NX == 0
 		}

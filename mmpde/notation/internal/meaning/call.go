@@ -172,5 +172,5 @@ func (r *reader) table(n *syntax.Node, args []*syntax.Node) value {
 	}
 	curve, argument := r.Table(args[0].Position, args[0].Text, column), r.real(args[1])
 	r.doubtReach(args[0], curve, argument)
-	return realValue(algebra.Measured(strings.TrimSpace("table "+args[0].Text+" "+column), curve.F, 1e-5*curve.Gap, argument))
+	return realValue(algebra.Measured(strings.TrimSpace("table "+args[0].Text+" "+column), curve.F, 1e-5*curve.Gap, curve.Sudden, argument))
 }

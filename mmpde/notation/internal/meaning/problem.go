@@ -99,6 +99,8 @@ type Options struct {
 type Curve struct {
 	F             func(float64) float64
 	From, To, Gap float64
+	// Sudden lists the rows at which it changes abruptly.
+	Sudden []float64
 }
 
 // The limits on a problem's size.
