@@ -198,6 +198,11 @@ func (b *builder) assign(site int, s structure) []*meaning.Equation {
 }
 
 func (b *builder) failSurplus(site int, c *meaning.Equation) {
+	if at := c.Residual.Symbols(algebra.Point); len(at) == 1 && b.Components[at[0].Index].Of.Kind == 0 &&
+		!slices.ContainsFunc(slices.Concat(b.Regions...), func(r Row) bool { return r.order(at[0].Index) > 0 }) {
+		c.Fail("remove it", "this condition at %s = %s is one too many, since no equation differentiates %s by %[1]s",
+			b.Space, b.spell(site), typed(b.Components[at[0].Index].Name))
+	}
 	c.Fail("remove it, or move it to the other end; an unknown takes as many conditions in all as the order of its derivatives by "+b.Space,
 		"this condition at %s = %s is one too many", b.Space, b.spell(site))
 }

@@ -1,6 +1,7 @@
 package form
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -87,12 +88,22 @@ func (b *builder) pairEquations(region int) (fields []int) {
 	}
 	for i, e := range equations {
 		if !slices.Contains(paired, i) {
+			b.checkNotCondition(e)
 			e.Fail("remove one; if this is a condition, say where it holds, as in u_x(0, t) = 0; if it is complex, declare its unknown so",
 				"there are more equations than unknowns")
 		}
 	}
 	b.pdes[region] = sorted
 	return fields
+}
+
+// checkNotCondition refuses a spare equation that reads an unknown both at a point and everywhere.
+func (b *builder) checkNotCondition(e meaning.Equation) {
+	if points := e.Residual.Symbols(algebra.Point); len(points) > 0 {
+		name := typed(b.problem.Fields[e.Residual.Symbols(algebra.Field)[0].Index].Name)
+		e.Fail(fmt.Sprintf("give each unknown in it, and each formula of one, its place, as in %s(%s, t)", name, b.spell(points[0].Site)),
+			"this seems to be a condition, but does not say where %s is read", name)
+	}
 }
 
 // follow orders the fields of a region as those before it are ordered.

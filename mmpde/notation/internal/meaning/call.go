@@ -1,6 +1,7 @@
 package meaning
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -73,7 +74,12 @@ func (r *reader) checkCount(n *syntax.Node, want int) {
 		if n.Comma != nil {
 			n.Comma.FailComma()
 		}
-		n.Fail("check the commas", "%s takes %d in brackets, and has %d", n.Args[0].Text, want, got)
+		mend := map[string]string{
+			"int": "write int(u), which is over the whole interval; for one up to x, add an unknown with v_x = u",
+			"max": "it compares values, as in max(u, 0), and does not search the interval",
+			"min": "it compares values, as in min(u, 1), and does not search the interval",
+		}[n.Args[0].Text]
+		n.Fail(cmp.Or(mend, "check the commas"), "%s takes %d in brackets, and has %d", n.Args[0].Text, want, got)
 	}
 }
 

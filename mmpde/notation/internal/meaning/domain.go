@@ -157,6 +157,18 @@ func (r *reader) readSites(statements []syntax.Equation) {
 	}
 }
 
+// checkWhole refuses a definition for part of the interval. The whole interval may follow one on its line.
+func (r *reader) checkWhole(d *definition) {
+	low, high := r.bounds(d.statement)
+	if low != nil && !r.place(low).Agrees(r.Sites[Left].Place) || high != nil && !r.place(high).Agrees(r.Sites[Right].Place) {
+		failPartial(d.Position)
+	}
+}
+
+func failPartial(at syntax.Position) {
+	at.Fail("write a jump with step, as in k = 1 + 2 step(x - 0.5)", "a definition cannot hold on part of the interval")
+}
+
 func (r *reader) isRegional(e syntax.Equation) bool {
 	return !r.isInitial(e) && slices.ContainsFunc(e.Where, r.restricts)
 }

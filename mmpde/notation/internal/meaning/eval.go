@@ -126,8 +126,7 @@ func (r *reader) plainName(n *syntax.Node, name string) value {
 // nearly always a condition that lacks its place.
 func (r *reader) checkVaries(n *syntax.Node, name string) {
 	if d := r.definitions[name]; d != nil && d.arguments == nil && d.body.Kind == syntax.Number {
-		d.Fail("if this is a condition, say where it holds: "+name+"(0, t) = ..., "+name+"("+r.Space+", 0) = ... or "+name+"(0) = ...",
-			"%s is defined here as a number, but line %d takes its derivative", name, n.Line)
+		d.Fail(r.mendCondition(name), "%s is defined here as a number, but line %d takes its derivative", name, n.Line)
 	}
 }
 

@@ -16,6 +16,7 @@ type definition struct {
 	name      string
 	arguments []string
 	body      *syntax.Node
+	statement syntax.Equation
 	value     *value
 	busy      bool
 }
@@ -121,8 +122,8 @@ func (r *reader) asDefinition(e syntax.Equation, uses map[string]*use) *definiti
 		return nil
 	}
 	for _, arg := range args {
-		if arg.Kind != syntax.Name || arg.Is("pi") || arg.Is("inf") {
-			return nil
+		if arg.Kind != syntax.Name || arg.Is("pi") || arg.Is("inf") || slices.Contains(d.arguments, arg.Text) {
+			return nil // as in u(t, t) = 0, at an end that moves
 		}
 		a := uses[arg.Text]
 		isCoordinate := arg.Is(r.Space) || arg.Is("t")
@@ -148,11 +149,12 @@ func (r *reader) findNames() (statements []syntax.Equation) {
 			continue
 		case d.name == r.Space || d.name == "t":
 			e.Fail("give its range, as in 0 < "+d.name+" < 1", "%s cannot be given a value", d.name)
+		case definitions[d.name] != nil && slices.ContainsFunc(e.Where, r.restricts):
+			failPartial(e.Position)
 		case definitions[d.name] != nil:
 			e.Fail("remove one of the two", "%s is already defined, on line %d", d.name, definitions[d.name].Line)
-		case slices.ContainsFunc(e.Where, r.restricts):
-			e.Fail("write a jump with step, as in k = 1 + 2 step(x - 0.5)", "a definition cannot hold on part of the interval")
 		}
+		d.statement = e
 		definitions[d.name], r.inOrder = d, append(r.inOrder, d)
 	}
 	r.definitions = definitions

@@ -121,7 +121,10 @@ func Interpret(file *syntax.File, options Options) *Problem {
 		Guard(s.Position, func() { r.readStatement(s) })
 	}
 	for _, d := range r.inOrder {
-		Guard(d.Position, func() { r.report(d) })
+		Guard(d.Position, func() {
+			r.checkWhole(d)
+			r.report(d)
+		})
 	}
 	r.doubtUnused()
 	return r.Problem

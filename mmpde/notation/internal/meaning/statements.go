@@ -2,6 +2,7 @@ package meaning
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/algebra"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/syntax"
@@ -39,7 +40,7 @@ func (r *reader) readStatement(e syntax.Equation) {
 	for _, part := range parts {
 		switch {
 		case !part.Residual.Has(anyUnknown):
-			e.Fail("remove it; to define a name, put it alone on the left", "this equation holds no unknown")
+			r.failNoUnknown(e)
 		case part.Residual.Has(algebra.Space) && !part.Residual.Has(algebra.Field):
 			e.Fail("write the place itself for "+r.Space, "%s has no meaning in an equation that holds at one point", r.Space)
 		case len(r.Equations) > 20*MaxUnknowns:
@@ -47,6 +48,22 @@ func (r *reader) readStatement(e syntax.Equation) {
 		}
 	}
 	r.Equations = append(r.Equations, parts...)
+}
+
+// failNoUnknown blames, if it can, the line that defined what was meant to be the unknown.
+func (r *reader) failNoUnknown(e syntax.Equation) {
+	for _, side := range []*syntax.Node{e.Left, e.Right} {
+		side.Walk(func(n *syntax.Node) {
+			if base, letters := r.split(n.Text); n.Kind == syntax.Name && letters != "" && r.definitions[base] != nil {
+				r.definitions[base].Fail(r.mendCondition(base), "this defines %s, so that the equation on line %d holds no unknown", base, e.Line)
+			}
+		})
+	}
+	e.Fail("remove it; to define a name, put it alone on the left", "this equation holds no unknown")
+}
+
+func (r *reader) mendCondition(name string) string {
+	return "if this is a condition, say where it holds: " + name + "(0, t) = ..., " + name + "(" + r.Space + ", 0) = ... or " + name + "(0) = ..."
 }
 
 func (r *reader) readInitial(e syntax.Equation) {
@@ -57,7 +74,7 @@ func (r *reader) readInitial(e syntax.Equation) {
 	}
 	switch {
 	case head.re.Op != algebra.OpSymbol || s.Kind&(algebra.Field|algebra.Variable) == 0 || s.NX > 0 || list[s.Index].Integrand != nil:
-		e.Fail("give one for the unknown itself, as in u(x, 0) = sin(x); a formula needs none", "this cannot be given an initial value")
+		e.Fail("give one for the unknown itself, as in u(x, 0) = sin(x); a formula needs none, unless you make it an unknown by writing 0 = ...", "this cannot be given an initial value")
 	case s.Kind == algebra.Field && len(args) == 1:
 		r.failArguments(e.Left)
 	case s.Kind == algebra.Variable && len(args) == 2:
@@ -112,6 +129,10 @@ func (r *reader) setInitial(e syntax.Equation, u Unknown, order int, value *alge
 var notGiven = algebra.Call("log", algebra.Sub(algebra.Number(-1), algebra.Pow(algebra.X, 2)))
 
 func (r *reader) checkStart(time *syntax.Node) {
+	if r.atStart && !math.IsInf(r.T1, 1) && r.real(time).Agrees(algebra.Number(r.T1)) {
+		time.Fail(fmt.Sprintf("to run back from a final value, let t be the time that is left: change the sign of u_t, and give u(%s, %g)", r.Space, r.T0),
+			"an unknown can be given only at the first time, %g", r.T0)
+	}
 	if !r.real(time).Agrees(algebra.Number(r.T0)) || !r.atStart {
 		time.Fail(fmt.Sprintf("write u(%s, %g) = ... for the start and u(a, t) at an end, with the place first; write a product with *", r.Space, r.T0),
 			"an unknown can be read only at the time t, or be given at the first time, %g", r.T0)

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/syntax"
 )
 
@@ -22,7 +24,9 @@ func (r *reader) failUndefined(n *syntax.Node, name string, isCalled bool) {
 	if isCalled {
 		mend = "define it on a line of its own, as in " + shown + "(u) = u^2"
 	}
-	if guess := r.guess(name, known); guess != "" {
+	if asFunctions[name] != "" && (isCalled || r.precedesBracket(n)) {
+		mend = "write " + asFunctions[name] + ", or " + mend
+	} else if guess := r.guess(name, known); guess != "" {
 		mend = guess + ", or " + mend
 	}
 	panic(&syntax.Slip{Position: n.Position, Cause: "the name " + shown + " has no meaning", Mend: mend, Undefined: name})
@@ -33,7 +37,17 @@ var elsewhere = map[string]string{
 	"laplace": "lap(u)", "laplacian": "lap(u)", "δu": "lap(u)", "gradient": "u_x", "diff": "u_x", "d_dx": "(u^2)_x",
 	"heaviside": "step(x)", "pow": "u^2", "power": "u^2", "integral": "int(u)", "integrate": "int(u)",
 	"arctan": "atan", "arcsin": "asin", "arccos": "acos", "sgn": "sign", "fabs": "abs", "real": "re", "imag": "im",
+	"cot": "1/tan(x)", "coth": "1/tanh(x)", "sec": "1/cos(x)", "csc": "1/sin(x)", "csch": "1/sinh(x)",
+	"asinh": "log(x + sqrt(x^2 + 1))", "acosh": "log(x + sqrt(x^2 - 1))", "atanh": "log((1 + x)/(1 - x))/2",
+	"at": "a condition as u(0, t) = 1", "else": inPieces, "otherwise": inPieces,
 }
+
+const inPieces = "each piece on a line of its own, as in u(x, 0) = 1 for x < 0.5"
+
+// asFunctions is the same for names that are as likely to be parameters, unless a bracket follows.
+var asFunctions = map[string]string{"H": "step(x)", "delta": narrowPeak, "δ": narrowPeak, "dirac": narrowPeak}
+
+const narrowPeak = "a narrow peak, such as exp(-(x/w)^2)/(w sqrt(pi))"
 
 func (r *reader) guess(name string, known []string) string {
 	switch {
@@ -52,6 +66,8 @@ func (r *reader) guess(name string, known []string) string {
 		rest, starts := strings.CutPrefix(name, k)
 		base, _ := r.split(rest)
 		switch {
+		case strings.EqualFold(k, name) && norm.NFKC.String(k) == norm.NFKC.String(name):
+			return "write " + k + ", which is another character"
 		case strings.EqualFold(k, name):
 			return "write " + k + ", since case matters"
 		case starts && r.unknowns[k].re != nil && strings.Trim(rest, r.Space+"t") == "":

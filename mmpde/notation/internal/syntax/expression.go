@@ -1,5 +1,7 @@
 package syntax
 
+import "math"
+
 var closers = map[string]string{"(": ")", "[": "]", "{": "}", "|": "|"}
 
 func wrap(kind Kind, at Position, args ...*Node) *Node {
@@ -118,12 +120,22 @@ func (p *parser) postfix() *Node {
 			n = p.arguments(n)
 			continue
 		case n.Kind == Name && p.isFunction(n.Text) && !p.values[n.Text] && !p.called[n.Text] && (t.is("^") || t.kind == superscript || p.startsFactor()):
-			n.Fail("write "+n.Text+"(x), and its square as "+n.Text+"(x)^2", "%s needs brackets round its argument", n.Text)
+			n = p.powerOfFunction(n)
 		default:
 			return n
 		}
 		p.descend()
 	}
+}
+
+// powerOfFunction reads sin^2(x). Other exponents, such as −1, may mean something else.
+func (p *parser) powerOfFunction(callee *Node) *Node {
+	raised := p.accept("^")
+	exponent := p.next()
+	if isWhole := exponent.value >= 2 && exponent.value == math.Trunc(exponent.value); !isWhole || raised != (exponent.kind == number) || !p.peek(0).is("(", "[") {
+		callee.Fail("write "+callee.Text+"(x), and its square as "+callee.Text+"(x)^2", "%s needs brackets round its argument", callee.Text)
+	}
+	return wrap(Power, callee.Position, p.arguments(callee), &Node{Position: exponent.Position, Kind: Number, Text: exponent.text, Value: exponent.value})
 }
 
 func (p *parser) isFunction(text string) bool {
@@ -133,10 +145,13 @@ func (p *parser) isFunction(text string) bool {
 
 // isCalled reports whether the bracket that follows n holds arguments, and not a factor.
 func (p *parser) isCalled(n *Node) bool {
-	if n.Kind == Number || n.Kind == Call {
+	if n.Kind == Number || n.Kind == Call || n.Kind == Power {
 		return false
 	}
 	if n.Kind == Name && p.isFunction(n.Text) {
+		if p.values[n.Text] && Functions[n.Text] == 1 {
+			n.Fail("write "+n.Text+"*(...) for a product, or give the value another name", "%s(...) is ambiguous, since %[1]s is both a function and a value", n.Text)
+		}
 		return true
 	}
 	length := p.peek(0).length
@@ -185,11 +200,14 @@ func (p *parser) bracketed(inside func()) {
 	p.inBars = open.text == "|"
 	inside()
 	if !p.accept(closers[open.text]) {
+		if p.peek(0).is("=") && open.length > 0 {
+			p.peek(0).Fail("write u(x, 0) for a value at the start, and u(1, t) for one at an end", "an = cannot stand within brackets")
+		}
 		if p.peek(0).kind == endOfLine || p.peek(0).is("=", ")", "]", "}") {
 			open.Fail("add the "+closers[open.text], "this %s is never closed", open.text)
 		}
 		if p.peek(0).is("<", ">") {
-			p.peek(0).Fail("write step(x - a) for what is 1 where x > a, and 0 elsewhere", "an inequality has no value")
+			p.peek(0).Fail("write step(x - a) for what is 1 where x > a, and 0 elsewhere; write a range without brackets", "an inequality has no value")
 		}
 		p.unexpected()
 	}

@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"slices"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 )
@@ -9,13 +10,14 @@ import (
 // heads is what the starts of the statements reveal about names. The parser
 // needs it to tell a call, f(1 - u), from a product, a(1 - u).
 type heads struct {
-	values    map[string]bool // a = ...
-	functions map[string]bool // f(u) = ...
-	called    map[string]bool // u(...
+	values     map[string]bool // a = ...
+	functions  map[string]bool // f(u) = ...
+	called     map[string]bool // u(...
+	hasComplex bool
 }
 
 func findHeads(lines [][]token) heads {
-	h := heads{map[string]bool{"x": true, "t": true, "pi": true}, map[string]bool{}, map[string]bool{}}
+	h := heads{values: map[string]bool{"x": true, "t": true, "pi": true}, functions: map[string]bool{}, called: map[string]bool{}}
 	var unary [][]token
 	for _, line := range lines {
 		depth := 0
@@ -25,7 +27,9 @@ func findHeads(lines [][]token) heads {
 				depth++
 			case t.is(")", "]", "}"):
 				depth--
-			case t.kind != name || depth != 0 || i > 0 && !line[i-1].is(",", ";"):
+			case t.kind != name || depth != 0 || i > 0 && !line[i-1].is(",", ";") && line[i-1].text != "and":
+			case t.text == "complex" && line[i+1].kind == name:
+				h.hasComplex = true
 			case line[i+1].is("="):
 				h.values[t.text] = true
 			case line[i+1].is("("):
@@ -45,23 +49,50 @@ func findHeads(lines [][]token) heads {
 	return h
 }
 
-// splitGreek reads εu as ε u, if ε has a value and εu is not itself defined.
+// splitGreek reads εu as ε u and iψ_t as i ψ_t, unless the whole is itself defined.
 func (h heads) splitGreek(line []token) []token {
 	var out []token
 	for _, t := range line {
-		for t.kind == name && !h.values[t.text] && !h.called[t.text] {
-			first, size := utf8.DecodeRuneInString(t.text)
-			second, _ := utf8.DecodeRuneInString(t.text[size:])
-			if !unicode.Is(unicode.Greek, first) || !unicode.IsLetter(second) || !h.values[string(first)] {
+		for t.kind == name {
+			factor := h.firstFactor(t.text)
+			if factor == "" {
 				break
 			}
-			letter := t
-			letter.text = string(first)
-			out = append(out, letter)
-			t.text, t.spaced = t.text[size:], false
-			t.Column++
+			first := t
+			first.text = factor
+			out = append(out, first)
+			t.text, t.spaced = t.text[len(factor):], false
+			t.Column += utf8.RuneCountInString(factor)
 		}
 		out = append(out, t)
 	}
 	return slices.Clip(out)
+}
+
+func isGreek(r rune) bool { return unicode.Is(unicode.Greek, r) }
+
+// firstFactor returns a known name that a text starts with, if it or the next letter is Greek.
+func (h heads) firstFactor(text string) string {
+	base, _, _ := strings.Cut(text, "_")
+	cut := strings.IndexFunc(base, isGreek)
+	if cut < 0 || h.knows(text) || h.called[base] {
+		return ""
+	}
+	greek, size := utf8.DecodeRuneInString(base[cut:])
+	if cut > 0 {
+		if h.knows(base[:cut]) && h.knows(string(greek)) {
+			return base[:cut]
+		}
+		return ""
+	}
+	// An unknown is a factor only of another, since ψx may be a slip for ψ_x.
+	first, rest := base[:size], base[size:]
+	if next, _ := utf8.DecodeRuneInString(rest); unicode.IsLetter(next) && (h.values[first] || h.called[first] && h.called[rest]) {
+		return base[:size]
+	}
+	return ""
+}
+
+func (h heads) knows(text string) bool {
+	return h.values[text] || h.called[text] || text == "i" && h.hasComplex
 }

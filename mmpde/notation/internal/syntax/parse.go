@@ -64,10 +64,10 @@ func (p *parser) accept(symbols ...string) bool {
 	return true
 }
 
-// atWhere reports whether the next word introduces a range.
+// atWhere reports whether the next word introduces a range, or another statement.
 func (p *parser) atWhere() bool {
 	t := p.peek(0)
-	return t.kind == name && slices.Contains([]string{"for", "on", "in", "if"}, t.text) && !p.values[t.text] && !p.called[t.text]
+	return t.kind == name && slices.Contains([]string{"for", "on", "in", "if", "and"}, t.text) && !p.values[t.text] && !p.called[t.text]
 }
 
 // atDecimalComma reports whether the next token is a comma between digits.
