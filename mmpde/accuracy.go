@@ -105,6 +105,11 @@ func (j *job) solveToAccuracy(ctx context.Context, p Problem, accuracy float64) 
 		other.Estimate.Work.add(sol.Estimate.Work)
 		sol.Estimate.Work = other.Estimate.Work
 	}
+	if otherErr == nil && outcome.Best.Err == nil {
+		if gap := outcome.Best.Compare(other.answer(), accuracy/4); gap.Relative > outcome.Error.Relative+tolerable {
+			return sol, err // Both cannot be right, and the differences step over more.
+		}
+	}
 	if sol == nil || otherErr == nil || len(sol.Frames) == 0 || other != nil && other.Estimate.Error < sol.Estimate.Error {
 		return other, otherErr
 	}

@@ -86,7 +86,8 @@ func (j *job) solveAndCheck(ctx context.Context) (*Solution, error) {
 	case sound && check.Best.Singularity != nil && check.Best.Singularity.Quantity != piecewise.Value:
 		return j.instead(check, "the paper's method follows only a singularity in which u grows", Stats{})
 	case sound:
-		second.settings.MaxSteps = min(j.settings.MaxSteps, max(8000, 5*check.Work.Steps))
+		n := len(j.model.Names) // A step costs more like n².
+		second.settings.MaxSteps = min(j.settings.MaxSteps, max(8000*9/max(n*n, 9), 5*check.Work.Steps))
 	}
 	sol, err := second.solveByDifferences(ctx)
 	if sol == nil || sol.Status == Cancelled {

@@ -153,7 +153,7 @@ func (s *Solver) impose() {
 		s.remesh(false)
 	}
 	s.scales.gauge(step.y)
-	s.scales.accept(s.clock.elapsed())
+	s.scales.accept(s.clock.elapsed(), 0.1)
 }
 
 // refineAt cuts the elements beside an anchor until they are ramps.

@@ -15,8 +15,6 @@ func (z *lineariser) border(at *stages, dt float64) error {
 		seam -= w.n
 	}
 	for j := range seam {
-		i := size + j
-		value, rate, change := at.value[i], at.rate[i], at.change[i]
 		scale := z.scales.local[len(z.scales.local)-w.extras+j]
 		for a := range w.mesh.anchors {
 			for side := 0; side < 2 && w.mesh.anchors[a].position == j; side++ {
@@ -25,19 +23,15 @@ func (z *lineariser) border(at *stages, dt float64) error {
 				}
 			}
 		}
-		step := nudge(value[0], scale)
-		at.value[i][1] += step
-		at.change[i][1] += step
-		at.rate[i][2] += step / dt
-		at.count = 3
-		err := w.residual(z.residual, at)
-		at.value[i], at.rate[i], at.change[i] = value, rate, change
+		step := nudge(at.value[size+j][0], scale)
+		felt, err := z.column(j, at, step, dt)
+		// A variable may be a small difference of large terms, in whose round-off it is lost.
+		for try := 0; try < 3 && err == nil && !felt; try++ {
+			step *= 1e6
+			felt, err = z.column(j, at, step, dt)
+		}
 		if err != nil {
 			return err
-		}
-		column := z.matrix.column(j)
-		for row, r := range z.residual {
-			column.stiffness[row], column.mass[row] = (r[1]-r[0])/step, (r[2]-r[0])/step*dt
 		}
 	}
 	for k := 0; seam+k < w.extras; k++ {
@@ -45,6 +39,23 @@ func (z *lineariser) border(at *stages, dt float64) error {
 		column[k], column[size-w.n+k] = -1, -1
 	}
 	return nil
+}
+
+// column differences by the unknown j of t alone, and reports whether any equation felt that.
+func (z *lineariser) column(j int, at *stages, step, dt float64) (felt bool, err error) {
+	i := z.form.size() + j
+	value, rate, change := at.value[i], at.rate[i], at.change[i]
+	at.value[i][1] += step
+	at.change[i][1] += step
+	at.rate[i][2] += step / dt
+	at.count = 3
+	err = z.form.residual(z.residual, at)
+	at.value[i], at.rate[i], at.change[i] = value, rate, change
+	column := z.matrix.column(j)
+	for row, r := range z.residual {
+		column.stiffness[row], column.mass[row] = (r[1]-r[0])/step, (r[2]-r[0])/step*dt
+	}
+	return !zeros(column.stiffness) || !zeros(column.mass), err
 }
 
 // constraints adds to the border's rows what they read of the sides, and then puts

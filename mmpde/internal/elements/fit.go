@@ -91,7 +91,7 @@ func (s *Solver) fit(places, extras []float64, features model.Features) error {
 		(*y)[len(*y)-w.n+k][0] = ((*y)[k][0] + (*y)[w.size()-w.n+k][0]) / 2
 	}
 	s.resetScales()
-	s.scales.accept(0)
+	s.scales.accept(0, 0)
 	return nil
 }
 
@@ -196,5 +196,5 @@ func (s *Solver) adopt(f *piecewise.Field) {
 	}
 	s.stepper.y = y
 	s.resetScales()
-	s.scales.accept(0)
+	s.scales.accept(0, 0)
 }

@@ -90,6 +90,15 @@ func (s *Solver) adjust(dt float64) {
 	}
 }
 
+// memory returns the least share of its variation that an unknown keeps after a step dt.
+// An oscillation that passes through zero has not decayed, however short the steps there.
+func (s *Solver) memory(dt float64) float64 {
+	if s.options.Singular {
+		return 0.1
+	}
+	return max(1-3*dt/s.pacer.longest, 0.1)
+}
+
 // growth returns the most by which a component has grown since the steps became short.
 func (s *Solver) growth() (factor float64) {
 	for k := range s.form.n {

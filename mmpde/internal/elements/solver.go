@@ -232,7 +232,13 @@ func (s *Solver) try(failures int) bool {
 		s.remesh(false)
 	}
 	s.adjust(dt)
-	timeError, err := s.solve(dt, strain*dt, s.options.Within && failures < 3)
+	var second checkpoint
+	if s.options.Within && failures < 3 {
+		second = midway
+	} else if s.lands && failures < 3 {
+		second = late
+	}
+	timeError, err := s.solve(dt, strain*dt, second)
 	switch {
 	case err != nil:
 		s.rejection, s.stepper.stale, s.stepper.order = err, true, min(s.stepper.order, max(1-failures, 0))
@@ -255,7 +261,7 @@ func (s *Solver) try(failures int) bool {
 }
 
 // solve finds the stages of a step, starts the elements' errors, and returns the error in t.
-func (s *Solver) solve(dt, strain float64, within bool) (timeError float64, err error) {
+func (s *Solver) solve(dt, strain float64, second checkpoint) (timeError float64, err error) {
 	if err := s.stepper.solve(dt, strain); err != nil {
 		return 0, err
 	}
@@ -268,11 +274,11 @@ func (s *Solver) solve(dt, strain float64, within bool) (timeError float64, err 
 	if s.model.Capacity != nil {
 		s.spikes.update(s.scales, &s.stepper.at)
 	}
-	leapt := s.spikes.mark(s.scales)
+	leapt := s.spikes.mark(s.scales, s.stepper.y, s.stepper.next)
 	// The estimate is of order 5 and the step of order 8, so it is the more cautious the
 	// tighter the tolerance.
 	allowed := math.Pow(s.scales.relative/1e-3, -0.25)
-	if timeError, err = s.stepper.timeError(within, allowed); leapt {
+	if timeError, err = s.stepper.timeError(second, allowed); leapt {
 		timeError = max(timeError, 16)
 	}
 	return timeError, err
@@ -297,7 +303,7 @@ func (s *Solver) accept() (run.Step, error) {
 	dt := s.stepper.dt
 	s.taken = true
 	s.stats.Steps++
-	s.scales.accept(s.clock.elapsed() + dt)
+	s.scales.accept(s.clock.elapsed()+dt, s.memory(dt))
 	s.view.show(s, 1)
 	step := run.Step{To: 1, Dt: dt, Order: 2*len(s.stepper.Nodes) - 1, Rejection: s.rejection}
 	if s.lands && s.clock.nextStop() == s.model.T1 {

@@ -29,8 +29,8 @@ const spikeSamples = 4096
 func (f *spikeFinder) update(t *tolerance, at *stages) {
 	for k := range f.scanned {
 		low, high := t.bounds(k)
+		low, high = min(low, t.sticks[k].low), max(high, t.sticks[k].high)
 		if seen := &f.scanned[k]; low < high && (low < seen[0] || high > seen[1]) {
-			low, high = min(low, t.sticks[k].low), max(high, t.sticks[k].high)
 			*seen = [2]float64{low, high}
 			f.form.sample(f.form.mesh.elements()/2, at)
 			f.form.load(f.form.mesh.elements()/2, 0, 0, at)
@@ -125,8 +125,8 @@ func (f *spikeFinder) width(k int, low, high float64) float64 {
 }
 
 // mark raises the errors of the elements that meet a spike, in the state last gauged.
-// It reports whether the step has leapt one.
-func (f *spikeFinder) mark(t *tolerance) (leapt bool) {
+// It reports whether a node has leapt one, on the way from y to next.
+func (f *spikeFinder) mark(t *tolerance, y, next []quad) (leapt bool) {
 	w := f.form
 	for _, s := range f.spikes {
 		k := s.component
@@ -138,9 +138,9 @@ func (f *spikeFinder) mark(t *tolerance) (leapt bool) {
 				node.error = max(node.error, 0.01*rough*rough*(high-low)/(s.high-s.low)/t.relative)
 			}
 		}
-		low, high := t.bounds(k)
-		before := t.sticks[k].last
-		leapt = leapt || before[1] < s.low && high > s.high || before[0] > s.high && low < s.low
+		for i := k; i < w.size(); i += w.block() {
+			leapt = leapt || min(y[i][0], next[i][0]) < s.low && max(y[i][0], next[i][0]) > s.high
+		}
 	}
 	return leapt
 }

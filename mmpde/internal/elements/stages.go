@@ -63,6 +63,7 @@ type stepper struct {
 	stale      bool    // the mesh has changed since the matrix was formed
 	factored   float64 // the dt of the factors
 	rate       float64 // at which Newton's iteration last converged
+	leap       float64 // the correction, times dt, after which that was measured
 	iterations int
 	// An iteration that stalls on corrections below noise has met round-off, and is done.
 	noise   float64
@@ -217,7 +218,9 @@ func (s *stepper) solve(dt, strain float64) error {
 			continue
 		}
 		if before > 0 {
-			s.rate = size / before
+			s.rate, s.leap = size/before, before*dt
+		} else if size*dt > s.leap { // The rate worsens with the step, and with the distance to go.
+			s.rate, s.leap = min(s.rate*size*dt/s.leap, 1), size*dt
 		}
 		switch {
 		case size < newtonTolerance || s.rate < 1 && size*s.rate < newtonTolerance*(1-s.rate) && (before > 0 || s.rate < 0.01):
@@ -268,15 +271,24 @@ func (s *stepper) solveAfresh(dt float64) error {
 	return errDiverges
 }
 
+// A checkpoint is a fraction of a step, and how much an error there counts.
+type checkpoint struct{ theta, weight float64 }
+
+var (
+	// midway is for a step whose inner states are wanted.
+	midway = checkpoint{0.25, 1}
+	// late is for one whose end is judged: a pulse may have risen since its last inner stage.
+	late = checkpoint{0.9, 0.3}
+)
+
 // timeError returns the error of the step in tolerances: the amount by which its
 // polynomial misses the equations near the start, passed through the Newton matrix.
-// A stiff unknown can be right at the end and wrong on the way, so a second point
-// is tried if the states within the step matter.
-func (s *stepper) timeError(within bool, allowed float64) (float64, error) {
+// That says little of a stiff unknown later on, so a second point may be tried.
+func (s *stepper) timeError(second checkpoint, allowed float64) (float64, error) {
 	// Not at the very start, where a coefficient may be singular.
 	theta, count := lanes.All(0.01), 1
-	if within {
-		theta[1], count = 0.25, 2
+	if second.weight > 0 {
+		theta[1], count = second.theta, 2
 	}
 	s.visit(theta, count)
 	s.residuals += count
@@ -287,8 +299,8 @@ func (s *stepper) timeError(within bool, allowed float64) (float64, error) {
 	spread.Mix(s.r, nil, s.r)
 	s.linear.matrix.solve(s.r)
 	size, inner := s.errorNorm(s.r, 0)/allowed, 0.0
-	if within {
-		inner = s.errorNorm(s.r, 2) / allowed
+	if second.weight > 0 {
+		inner = second.weight * s.errorNorm(s.r, 2) / allowed
 	}
 	if size > 0.3 { // Pass it through again, to damp the stiff modes that a change of mesh stirs up.
 		s.linear.matrix.weigh(s.dz, s.r)

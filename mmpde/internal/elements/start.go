@@ -159,7 +159,7 @@ func (s *Solver) restart() error {
 	s.mesh.unmark()
 	step.unit = dt
 	s.scales.gauge(step.y)
-	s.scales.accept(s.clock.elapsed())
+	s.scales.accept(s.clock.elapsed(), 0.1)
 	s.firstStep()
 	step.order, step.rate, step.stale = 1, 1, true
 	return nil

@@ -116,13 +116,13 @@ func (t *tolerance) bounds(k int) (low, high float64) {
 	return low, high
 }
 
-// accept makes the state last gauged the present one, at a time since T0.
-func (t *tolerance) accept(elapsed float64) {
+// accept makes the state last gauged the present one, at a time since T0. A variation
+// keeps at least a share of what it was.
+func (t *tolerance) accept(elapsed, share float64) {
 	for k := range t.sticks {
 		y := &t.sticks[k]
 		low, high := t.bounds(k)
-		// An oscillation that passes through zero has not decayed.
-		y.low, y.high, y.now = min(y.low, low), max(y.high, high), max(y.trial, y.now/10)
+		y.low, y.high, y.now = min(y.low, low), max(y.high, high), max(y.trial, share*y.now)
 		y.last = [2]float64{low, high}
 		if elapsed == 0 {
 			y.first = max(y.high, -y.low)
@@ -251,9 +251,30 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 		}
 		t.inverse[i] = 1 / max(t.relative*t.local[i], roundOff*math.Abs(y[w.size()+j][0]), 1e-300)
 	}
+	for i := range w.mesh.anchors {
+		if a := &w.mesh.anchors[i]; a.position >= 0 && !a.implicit {
+			j := elements*n + a.position
+			t.inverse[j] = 1 / max(t.relative*t.layerAt(a, y, t.local[j]), roundOff*math.Abs(y[w.size()+a.position][0]), 1e-300)
+		}
+	}
 	for k := 0; w.mesh.ring && k < n; k++ {
 		t.inverse[len(t.inverse)-n+k] = 0 // They are the coefficients at the seam again.
 	}
+}
+
+// layerAt returns the distance over which u varies beside an anchor, in a segment of some
+// length. An error in the anchor's place carries that layer with it.
+func (t *tolerance) layerAt(a *anchor, y []quad, length float64) float64 {
+	w, distance := t.form, length
+	for side := range a.sides {
+		e, exists := w.beside(a, side)
+		for k := 0; exists && k < w.n; k++ {
+			if rise := math.Abs(y[(e+1)*w.block()+k][0] - y[e*w.block()+k][0]); rise > 0 {
+				distance = min(distance, w.mesh.nodes[e].width*t.local[e*w.n+k]/rise)
+			}
+		}
+	}
+	return max(distance, 1e-5*length)
 }
 
 // reach returns the size of a change in component k that its terms surely feel, in element e.

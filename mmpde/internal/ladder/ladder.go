@@ -171,7 +171,7 @@ func (l *ladder) tighten(r *Run, estimate Gap) elements.Options {
 		gain = min(max(rung, margin*estimate.Shifted/l.accuracy/rung), 1e3)
 	}
 	// What an equation magnifies most is an error where u is tiny, as ahead of a pulled front.
-	if magnified := l.gap.Shifted / (rung * next.Tolerance); magnified > 30 && num.Finite(magnified) && !l.deepened {
+	if magnified := l.gap.Shifted / (rung * next.Tolerance); magnified > 30 && num.Finite(magnified) && l.mayDeepen() {
 		deeper := max(1/(magnified*magnified), deepest)
 		if l.gap.Shifted > 0.01 { // The difference has saturated.
 			deeper = deepest
@@ -185,6 +185,13 @@ func (l *ladder) tighten(r *Run, estimate Gap) elements.Options {
 	}
 	next.Tolerance = max(next.Tolerance/gain, tightest)
 	return next
+}
+
+// mayDeepen reports whether to try holding tails to relative accuracy. That would be
+// in vain, and very slow, for waves, whose tails fill with the errors of the rest.
+func (l *ladder) mayDeepen() bool {
+	m := l.job.Model
+	return !l.deepened && (len(m.Names) == 1 && m.Mixed == nil || m.TailGrowth()*(m.T1-m.T0) > 1)
 }
 
 // estimate bounds the error of a run by its difference from the one before.

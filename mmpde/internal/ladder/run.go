@@ -106,6 +106,9 @@ func (j Job) attempt(ctx context.Context) *Run {
 	r.Stats, r.Warnings = solver.Stats(), solver.Warnings()
 	if tracker != nil && len(r.Frames) > 0 {
 		r.Singularity = tracker.Report(min(300*options.Tolerance, 1e-4) * (r.Last().T - plan.T0))
+		if s := r.Singularity; s != nil && solver.Inviscid() { // The last of the steepening was partly its errors'.
+			s.Doubt += 0.15 * s.TimeLeft
+		}
 		// Precision may give out on the way. What is then left to extrapolate counts as error.
 		const near = 1e-3
 		if s := r.Singularity; s != nil && r.Status == run.Failed && plan.Stop == 0 && s.TimeLeft < near*(r.Last().T-plan.T0) &&

@@ -23,6 +23,9 @@ type Tracker struct {
 	left, doubt float64
 	estimates   int
 	fragile     bool
+	// steps counts those since the time left was twice goal, and most those of earlier halvings.
+	steps, most int
+	goal        float64
 }
 
 const quantities = 3
@@ -66,6 +69,9 @@ func (t *Tracker) Observe(r Reading, subject Subject) (sampled bool) {
 		t.records = slices.Delete(t.records, 0, maxRecords/2)
 	}
 	t.records, t.since = append(t.records, now), 0
+	if t.steps++; t.left > 0 && (t.left < t.goal || t.left > 4*t.goal) {
+		t.steps, t.most, t.goal = 0, max(t.most, t.steps), t.left/2
+	}
 	for q, c := range now.crests {
 		t.low[q] = min(t.low[q], c.size)
 		sampled = sampled || c.size > growth*t.low[q]
@@ -114,7 +120,7 @@ func (t *Tracker) estimate() (left, doubt float64) {
 // and through the first three. They are spaced so that their gaps shrink well.
 func (t *Tracker) extrapolate(q int) (left, doubt float64) {
 	const shrinking = 2
-	for _, ratio := range [...]float64{1.03, 1.1, 1.3, 2, 4, 16, 256} {
+	for _, ratio := range [...]float64{1.03, 1.1, 1.3, 2, 4, 16, 256, 1e6, 1e12} {
 		samples, found := t.rungs(q, ratio)
 		if !found {
 			break
@@ -156,9 +162,11 @@ func (t *Tracker) rungs(q int, ratio float64) (samples [keptSamples]sample, foun
 // Inspect asks the method whether it can go on.
 func (t *Tracker) Inspect(subject Subject) { t.fragile = subject.Inspect().Fragile }
 
-// Verdict returns what is known so far.
+// Verdict returns what is known so far. A run that has slowed to a crawl is following
+// round-off, such as that of t in a boundary value 1/(t* − t).
 func (t *Tracker) Verdict() Verdict {
-	return Verdict{TimeLeft: max(t.left, 0), Estimates: t.estimates, Fragile: t.fragile}
+	const crawl = 200
+	return Verdict{TimeLeft: max(t.left, 0), Estimates: t.estimates, Fragile: t.fragile || t.steps > max(crawl, 2*t.most)}
 }
 
 // Leeway returns the factor by which tolerances may be loosened when only t*
