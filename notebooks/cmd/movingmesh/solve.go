@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/movingmesh/movingmesh/mmpde"
 )
@@ -46,6 +47,9 @@ func solveCommand(ctx context.Context, args []string, stdout, stderr io.Writer) 
 		}
 	}
 	sol, solveErr := job.solve(ctx, stderr)
+	if sol == nil && ctx.Err() != nil {
+		return solveErr
+	}
 	if sol == nil && strings.Contains(solveErr.Error(), "beyond the paper's method") {
 		solveErr = fmt.Errorf("%w; leave out %s", solveErr, methodFlagNames)
 	}
@@ -95,6 +99,27 @@ func (j *solveJob) solve(ctx context.Context, stderr io.Writer) (*mmpde.Solution
 		defer line.stop()
 		j.settings.Progress = line.report
 	}
+	type result struct {
+		sol *mmpde.Solution
+		err error
+	}
+	done := make(chan result, 1)
+	go func() {
+		sol, err := j.callSolver(ctx)
+		done <- result{sol, err}
+	}()
+	// With costly formulas the solver may be minutes from its next look at ctx.
+	giveUp := make(chan struct{})
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(2*time.Second, func() { close(giveUp) }) })()
+	select {
+	case r := <-done:
+		return r.sol, r.err
+	case <-giveUp:
+		return nil, ctx.Err()
+	}
+}
+
+func (j *solveJob) callSolver(ctx context.Context) (*mmpde.Solution, error) {
 	if j.accuracy == 0 {
 		return mmpde.Solve(ctx, j.problem, j.settings)
 	}

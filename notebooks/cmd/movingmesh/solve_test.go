@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/movingmesh/movingmesh/mmpde"
 )
 
 // A solveOutcome is what a user sees of one solve command.
@@ -261,5 +263,19 @@ func TestSolveInterrupted(t *testing.T) {
 		if out := callSolve(ctx, strings.Fields(line)...); out.exit != 1 || !strings.Contains(out.stdout, `"status":"cancelled"`) {
 			t.Errorf("%q: got %+v", line, out)
 		}
+	}
+}
+
+func TestInterruptDoesNotWaitForABusySolver(t *testing.T) {
+	t.Parallel()
+	ctx, cancel := context.WithCancel(t.Context())
+	stuck := mmpde.Scalar{X1: 1, T1: 1, Initial: func(float64) float64 {
+		cancel()
+		<-t.Context().Done()
+		return 0
+	}}
+	job := solveJob{setup: setup{problem: stuck}}
+	if _, err := job.solve(ctx, io.Discard); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }
