@@ -166,7 +166,7 @@ func (b *builder) checkNotRing() {
 			}
 			own[0].Site = 1 - site
 			if equals := b.Variables[other[0].Index].equals; equals != nil && equals.Symbol == own[0] && len(b.conditions[site]) > 1 {
-				c.Fail("for a ring, write periodic in their place", "these conditions join the two ends")
+				c.Fail("if values and slopes are equal there, write periodic in their place; no other join can be solved", "these conditions join the two ends")
 			}
 		}
 	}
