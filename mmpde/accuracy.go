@@ -49,7 +49,7 @@ func SolveToAccuracy(ctx context.Context, p Problem, accuracy float64, s *Settin
 	if err := checkAccuracy(accuracy, s); err != nil {
 		return nil, Estimate{}, err
 	}
-	j, err := newJob(p, s)
+	j, err := newJob(ctx, p, s)
 	if err != nil {
 		return nil, Estimate{}, err
 	}

@@ -32,6 +32,7 @@ func (p Scalar) posed() (*model.Model, error) {
 	m := &model.Model{
 		Names: []string{cmp.Or(p.Name, "u")}, X0: p.X0, X1: p.X1, T0: p.T0, T1: p.T1,
 		Geometry: int(p.Geometry), Interfaces: slices.Clone(p.Interfaces), Periodic: p.Periodic, Ends: p.Ends,
+		Breaks: sortedSet(p.Breaks), Places: sortedSet(p.Places),
 		Capacity: scalarTerm(p.Capacity), Flux: scalarTerm(p.Flux), Source: scalarTerm(p.Source),
 		Left: scalarBoundary(p.Left), Right: scalarBoundary(p.Right),
 	}
@@ -51,6 +52,7 @@ func (p System) posed() (*model.Model, error) {
 	m := &model.Model{
 		Names: slices.Clone(p.Names), X0: p.X0, X1: p.X1, T0: p.T0, T1: p.T1,
 		Geometry: int(p.Geometry), Interfaces: slices.Clone(p.Interfaces), Periodic: p.Periodic, Ends: p.Ends,
+		Breaks: sortedSet(p.Breaks), Places: sortedSet(p.Places),
 		Capacity: systemTerm(p.Capacity), Flux: systemTerm(p.Flux), Source: systemTerm(p.Source),
 		CapacityMatrix: p.CapacityMatrix, Mixed: p.Mixed,
 		Left: model.Boundary(p.Left), Right: model.Boundary(p.Right),
@@ -73,6 +75,10 @@ func (p Given) posed() (*model.Model, error) {
 	m, err := Scalar{X0: p.X0, X1: p.X1, T0: p.T0, T1: p.T1, Exact: p.U}.posed()
 	m.Given = true
 	return m, err
+}
+
+func sortedSet(values []float64) []float64 {
+	return slices.Compact(slices.Sorted(slices.Values(values)))
 }
 
 func scalarTerm(f func(x, t, u, ux float64) float64) *model.Term {

@@ -4,7 +4,7 @@
 //
 // It implements A. R. Soheili and J. M. Stockie, "A moving mesh method with
 // variable mesh relaxation time", Applied Numerical Mathematics 58 (2008), and
-// goes on from there.
+// a second method, the [Elements], which measure their own error.
 //
 // # Posing a problem
 //
@@ -21,12 +21,23 @@
 //		Source:  func(x, t, u, ux float64) float64 { return u * u },
 //		Initial: func(x float64) float64 { return 20 * math.Sin(math.Pi*x) },
 //	}
-//	sol, err := mmpde.Solve(ctx, p, nil)
+//	sol, estimate, err := mmpde.SolveToAccuracy(ctx, p, 1e-6, nil)
 //
 // Beyond that form, ends may be periodic, move by a law or be free, and a
-// [Variable] adds an ODE, a constraint or an integral.
+// [Variable] adds an ODE, a constraint or an integral. Package notation makes a
+// problem from typed text.
 //
-// # How the mesh moves
+// # Which call to make
+//
+// [SolveToAccuracy] is the safe one. It uses the elements, which split and join to
+// hold a measured error, and solves again until two runs agree.
+//
+// [Solve] uses the paper's method. With settings that name no part of it, the
+// answer is checked against the elements, and replaced if it is about 1% off.
+// With settings that do, it is exactly that method, and unchecked: the tolerances
+// bound the error of a time step, and say nothing of the error in x.
+//
+// # How the paper's mesh moves
 //
 // A [Monitor] M says where resolution is needed. The ideal mesh equidistributes
 // it: every cell holds the same integral of M. To demand that at each instant is
@@ -47,13 +58,10 @@
 // A run that goes wrong returns what it has together with an [*Error]. One that
 // ends with a doubt lists it in Solution.Warnings.
 //
-// # Accuracy
+// # Singularities
 //
-// The tolerances bound the error of a time step. They say nothing about the error
-// in x, which is usually the larger. [SolveToAccuracy] controls both, and returns
-// an estimate of the error with its answer.
-//
-// # Blow-up
+// With no final time, a run follows whatever becomes singular: u, its slope or its
+// rate of change. A [Singularity] says when, where and how fast.
 //
 // Near a blow-up, t stops changing in double precision and neighbouring nodes
 // round to the same x. The solver is not stopped by either, and follows a peak

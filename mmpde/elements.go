@@ -80,6 +80,7 @@ func (j *job) fromOutcome(o ladder.Outcome, cells int) (*Solution, error) {
 	})
 	sol.Warnings, sol.Paths, sol.Stats = warningsOf(best.Warnings...), pathsOf(best.Frames), statsOf(best.Stats)
 	sol.Stats.Elapsed, sol.Estimate.Error, sol.Estimate.Work = best.Elapsed, o.Error.Final, statsOf(o.Work)
+	sol.ErrorBars = best.Each(o.Error)
 	first, options := best.Frames[0].Item, best.Options
 	sol.resume = func(ctx context.Context, from Frame, t float64) (Frame, error) {
 		return j.newSpreader(first).resume(ctx, options, from, t)

@@ -286,3 +286,32 @@ func TestElementsAllocateNothingPerStep(t *testing.T) {
 	long, many := count(10)
 	atMost(t, "allocations for each further step", (long-short)/(many-few), 0.05)
 }
+
+func TestErrorBarsSuitEachUnknown(t *testing.T) {
+	t.Parallel()
+	sizes := []float64{1, 1e6}
+	p := mmpde.System{Names: []string{"small", "large"}, X1: 1, T1: 0.1, Exact: func(u []float64, x, t float64) {
+		for k, size := range sizes {
+			u[k] = size * math.Exp(-math.Pi*math.Pi*t) * math.Sin(math.Pi*x)
+		}
+	}}
+	plain, err := mmpde.Solve(t.Context(), p, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	accurate, _, err := mmpde.SolveToAccuracy(t.Context(), p, 1e-6, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, sol := range []*mmpde.Solution{plain, accurate} {
+		norms, err := mmpde.Errors(p, sol.Last())
+		if err != nil {
+			t.Fatal(err)
+		}
+		for k, size := range sizes {
+			if bar := sol.ErrorBars[k]; !(norms[k].Max <= bar && bar < 1e-3*size && bar <= sol.Estimate.Error) {
+				t.Errorf("by the %s, %s is off by %g, with a bar of %g", sol.Method, sol.Names[k], norms[k].Max, bar)
+			}
+		}
+	}
+}

@@ -55,9 +55,11 @@ func TestNamedFeaturesAreFound(t *testing.T) {
 	t.Parallel()
 	const at = 0.6180339
 	pulse := sealed(func(_, t float64) float64 { return box(t, at, 1e-8) })
-	nearRelative(t, "the mass of the pulse", mass(solveCleanly(t, pulse, &mmpde.Settings{N: 20, Breaks: []float64{at}}).Last()), 1, 1e-4)
+	pulse.Breaks = []float64{7, at}
+	nearRelative(t, "the mass of the pulse", mass(solveCleanly(t, pulse, &mmpde.Settings{N: 20}).Last()), 1, 1e-4)
 	thin := sealed(func(x, _ float64) float64 { return bell(x, at, 1e-6) })
-	nearRelative(t, "the mass of the source", mass(solveCleanly(t, thin, &mmpde.Settings{Places: []float64{at}}).Last()), 1, 0.01)
+	thin.Places = []float64{3, at, -1}
+	nearRelative(t, "the mass of the source", mass(solveCleanly(t, thin, nil).Last()), 1, 0.01)
 
 	for _, t1 := range []float64{1, inf} {
 		p := mmpde.Scalar{X1: 1, T1: t1, Left: closed, Right: closed, Initial: constant(1), Source: func(_, _, u, _ float64) float64 { return u }}

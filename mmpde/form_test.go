@@ -86,8 +86,8 @@ func TestRefusalsOfTheWiderForm(t *testing.T) {
 
 		"MaxStep above":    func(_ *mmpde.System, s *mmpde.Settings) { s.MaxStep = -1 },
 		"MaxStep MaxSteps": func(_ *mmpde.System, s *mmpde.Settings) { s.MaxStep = 1e-9 },
-		"Breaks finite":    func(_ *mmpde.System, s *mmpde.Settings) { s.Breaks = []float64{nan} },
-		"Places [0, 1] 3":  func(_ *mmpde.System, s *mmpde.Settings) { s.Places = []float64{3} },
+		"Breaks finite":    func(p *mmpde.System, _ *mmpde.Settings) { p.Breaks = []float64{nan} },
+		"Places finite":    func(p *mmpde.System, _ *mmpde.Settings) { p.Places = []float64{inf} },
 		"From empty":       func(_ *mmpde.System, s *mmpde.Settings) { s.From = &mmpde.Frame{} },
 	} {
 		t.Run(words, func(t *testing.T) {

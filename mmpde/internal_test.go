@@ -40,7 +40,7 @@ func TestJacobianMatchesTheResidual(t *testing.T) {
 			Equation: MMPDE4 + Equation(random.IntN(5)), Monitor: monitors[random.IntN(4)], Smoothing: &Smoothing{IP: random.IntN(5)},
 		}
 		name := fmt.Sprintf("%T, order %d, upwind %v, %v, %v, IP %d", p, s.Order, s.Upwind, s.Equation, s.Monitor, s.Smoothing.IP)
-		j, err := newJob(p, s)
+		j, err := newJob(t.Context(), p, s)
 		if err != nil {
 			t.Fatal(name, err)
 		}

@@ -2,6 +2,7 @@ package mmpde
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -30,7 +31,7 @@ type job struct {
 
 // newJob checks a problem and its settings, and fills in the defaults. It calls
 // the user's functions, so a caller defers refusePanic.
-func newJob(p Problem, given *Settings) (*job, error) {
+func newJob(ctx context.Context, p Problem, given *Settings) (*job, error) {
 	settings := given.clone()
 	var from *Frame
 	if given != nil {
@@ -51,7 +52,7 @@ func newJob(p Problem, given *Settings) (*job, error) {
 	if err := cmp.Or(m.CheckConditions(), m.CheckStart()); err != nil {
 		return nil, public(err)
 	}
-	j.features = survey.Survey(m, settings.Breaks, settings.Places)
+	j.features = survey.Survey(ctx, m)
 	if m.Given {
 		j.features.Patches = nil // What is not solved for cannot be missed.
 	}

@@ -18,7 +18,7 @@ import (
 // as nothing moves yet.
 func InitialMesh(ctx context.Context, p Problem, s *Settings) (f Frame, err error) {
 	defer refusePanic(&err)
-	j, err := newJob(p, s)
+	j, err := newJob(ctx, p, s)
 	if err != nil {
 		return Frame{}, err
 	}

@@ -55,6 +55,12 @@ type Scalar struct {
 	// One node stays on each, and the others do not pass it. With nil, a moving
 	// mesh of Order 2 looks for such points itself. An empty list means none.
 	Interfaces []float64
+	// Breaks are times at which to stop and start afresh, such as those of a
+	// switch or of a pulse too short to be found. Any outside the run are ignored.
+	Breaks []float64
+	// Places are values of x to look at closely, such as that of a source too
+	// thin to be found. Any outside the interval are ignored.
+	Places []float64
 
 	// Periodic joins the ends into a ring, which takes no Left or Right.
 	Periodic bool
@@ -84,6 +90,8 @@ type System struct {
 	Initial     func(u []float64, x float64)
 	Exact       func(u []float64, x, t float64)
 	Interfaces  []float64
+	Breaks      []float64
+	Places      []float64
 
 	Periodic bool
 	// Ends moves each end that no variable locates.

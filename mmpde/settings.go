@@ -83,12 +83,6 @@ type Settings struct {
 	// one with as many components. The frame replaces T0, the initial data, the
 	// variables' values and the positions of free ends.
 	From *Frame
-	// Breaks are times at which to stop and start afresh, such as those of a
-	// switch or of a pulse too short to be found. Any outside the run are ignored.
-	Breaks []float64
-	// Places are values of x to look at closely, such as that of a source too
-	// thin to be found.
-	Places []float64
 	// MaxStep limits the time step. Zero means no limit of your own.
 	MaxStep float64
 
@@ -188,7 +182,6 @@ func (s *Settings) clone() (c Settings) {
 	c = *s
 	c.Watch, c.Events = slices.Clone(s.Watch), slices.Clone(s.Events)
 	c.Times, c.Levels = slices.Clone(s.Times), slices.Clone(s.Levels)
-	c.Breaks, c.Places = slices.Clone(s.Breaks), slices.Clone(s.Places)
 	if s.Smoothing != nil {
 		smoothing := *s.Smoothing
 		c.Smoothing = &smoothing
@@ -208,11 +201,11 @@ func (s *Settings) clone() (c Settings) {
 // check refuses bad settings, once their defaults are filled in. It also sorts
 // the lists.
 func (s *Settings) check(m *model.Model) error {
-	for _, list := range []*[]float64{&s.Times, &s.Levels, &s.Breaks, &s.Places} {
+	for _, list := range []*[]float64{&s.Times, &s.Levels} {
 		slices.Sort(*list)
 		*list = slices.Compact(*list)
 	}
-	if err := cmp.Or(s.checkMesh(m), s.checkIntegration(), s.checkHints(m), s.checkOutput(m)); err != nil {
+	if err := cmp.Or(s.checkMesh(m), s.checkIntegration(), s.checkMaxStep(m), s.checkOutput(m)); err != nil {
 		return err
 	}
 	return s.checkMemory(m)
@@ -264,25 +257,12 @@ func (s *Settings) checkIntegration() error {
 	return nil
 }
 
-func (s *Settings) checkHints(m *model.Model) error {
-	const most = 1_000_000
+func (s *Settings) checkMaxStep(m *model.Model) error {
 	switch {
 	case !(s.MaxStep >= 0):
 		return refuse("Settings.MaxStep", "must be above 0, not %g", s.MaxStep)
 	case s.MaxStep > 0 && !m.Endless() && !s.Stop.set && len(s.Events) == 0 && m.T1-m.T0 > s.MaxStep*float64(s.MaxSteps):
 		return refuse("Settings.MaxStep", "of %g needs more steps than the %d of MaxSteps", s.MaxStep, s.MaxSteps)
-	case len(s.Breaks) > most || len(s.Places) > most:
-		return refuse("Settings.Breaks", "and Places must each hold at most %d values", most)
-	}
-	for _, t := range s.Breaks {
-		if !num.Finite(t) {
-			return refuse("Settings.Breaks", "must be finite, but hold %g", t)
-		}
-	}
-	for _, x := range s.Places {
-		if !num.Finite(x) || !m.EndsMove() && (x < m.X0 || x > m.X1) {
-			return refuse("Settings.Places", "must lie in [%g, %g], but hold %g", m.X0, m.X1, x)
-		}
 	}
 	return nil
 }

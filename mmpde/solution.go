@@ -17,6 +17,10 @@ type Solution struct {
 	// Estimate is its error. That is +Inf if the settings named the method, as
 	// nothing was then checked.
 	Estimate Estimate
+	// ErrorBars breaks Estimate.Error down, for unknowns of unlike sizes: it bounds the
+	// error of each component at the final time, and then of each variable. It is nil
+	// if the answer is a time, or the elements did not measure it.
+	ErrorBars []float64
 	// Warnings are reasons to doubt the result. A clean run has none.
 	Warnings []Warning
 	// Names are the names of the components.

@@ -30,7 +30,7 @@ import (
 func Solve(ctx context.Context, p Problem, s *Settings) (sol *Solution, err error) {
 	defer refusePanic(&err)
 	began := time.Now()
-	j, err := newJob(p, s)
+	j, err := newJob(ctx, p, s)
 	switch {
 	case err != nil:
 		return nil, err
@@ -109,6 +109,9 @@ func (j *job) solveAndCheck(ctx context.Context) (*Solution, error) {
 		return j.instead(check, reason, sol.Stats)
 	}
 	sol.Estimate.Error = gap.Final + check.Error.Final
+	if check.Best.Err == nil {
+		sol.ErrorBars = check.Best.Each(ladder.Gap{Final: sol.Estimate.Error, Relative: gap.Relative + check.Error.Relative})
+	}
 	sol.Estimate.Work.add(statsOf(check.Work))
 	if sound {
 		sol.Singularity = singularityOf(check, j.model.Names)

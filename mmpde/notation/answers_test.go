@@ -68,9 +68,9 @@ func checkAnswer(t *testing.T, text string, files fs.FS) {
 	var sol *mmpde.Solution
 	var err error
 	if *accuracy == 0 {
-		sol, err = mmpde.Solve(t.Context(), m.Problem(), m.Settings())
+		sol, err = mmpde.Solve(t.Context(), m.Problem(), nil)
 	} else {
-		sol, _, err = mmpde.SolveToAccuracy(t.Context(), m.Problem(), within, m.Settings())
+		sol, _, err = mmpde.SolveToAccuracy(t.Context(), m.Problem(), within, nil)
 	}
 	answers := answerLine.FindAllStringSubmatch(text, -1)
 	if err != nil || answers == nil {

@@ -178,12 +178,6 @@ func (m *Model) WithAll(parameters []Parameter) (*Model, error) {
 // [mmpde.System]. Components and variables that were added follow the user's.
 func (m *Model) Problem() mmpde.Problem { return m.problem }
 
-// Settings returns new settings that name no method. Their Breaks and Places are where the
-// text puts a switch, a pulse or a peak, so that a run finds it however thin it is.
-func (m *Model) Settings() *mmpde.Settings {
-	return &mmpde.Settings{Breaks: slices.Clone(m.form.Breaks), Places: slices.Clone(m.form.Places)}
-}
-
 // Warnings lists what is allowed but may well be a slip, each as an [*Error]: a parameter
 // that nothing uses, and a table that is read beyond its rows.
 func (m *Model) Warnings() []error {

@@ -139,7 +139,7 @@ func TestSettingsPointAtThinFeatures(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		s := m.Settings()
+		s := m.Problem().(mmpde.Scalar)
 		breaks := slices.DeleteFunc(s.Breaks, func(t float64) bool { return t > 1 })
 		if !slices.Equal(breaks, c.breaks) || !slices.Equal(s.Places, c.places) {
 			t.Errorf("%s: got the breaks %v and places %v", c.source, breaks, s.Places)

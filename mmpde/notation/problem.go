@@ -21,7 +21,8 @@ func problemOf(f *form.Form) mmpde.Problem {
 		return mmpde.Scalar{
 			Name: f.Components[0].Name,
 			X0:   f.X0, X1: f.X1, T0: f.T0, T1: f.T1, Geometry: mmpde.Geometry(f.Geometry),
-			Periodic: f.Periodic, Ends: endsOf(f), Interfaces: f.Interfaces, Initial: f.Components[0].Initial,
+			Periodic: f.Periodic, Ends: endsOf(f), Initial: f.Components[0].Initial,
+			Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places,
 			Capacity: scalarTerm(r.Capacity[0], algebra.One), Mixed: scalarTerm(r.Mixed[0], algebra.Zero),
 			Flux: scalarTerm(r.Flux, slope(0)), Source: scalarTerm(r.Source, algebra.Zero),
 			Left: scalarBoundary(left), Right: scalarBoundary(right),
@@ -42,7 +43,7 @@ func slope(k int) *expr { return algebra.Of(algebra.Symbol{Kind: algebra.Field, 
 func systemOf(f *form.Form) mmpde.System {
 	s := mmpde.System{
 		X0: f.X0, X1: f.X1, T0: f.T0, T1: f.T1, Geometry: mmpde.Geometry(f.Geometry),
-		Periodic: f.Periodic, Ends: endsOf(f), Interfaces: f.Interfaces,
+		Periodic: f.Periodic, Ends: endsOf(f), Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places,
 		Initial: func(u []float64, x float64) {
 			for k := range f.Components {
 				u[k] = f.Components[k].Initial(x)

@@ -29,6 +29,8 @@ type Options struct {
 	Still bool
 	// Singular resolves whatever narrows without end, however little of u it holds.
 	Singular bool
+	// Undaunted goes on where a run that is not Singular would end with ErrNarrows.
+	Undaunted bool
 	// Times, increasing, are where steps must end, because the result is wanted there.
 	Times []float64
 	// Within says that states within steps are wanted too.
@@ -125,7 +127,7 @@ func (s *Solver) Step(leeway float64) (run.Step, error) {
 	if s.options.MaxSteps > 0 && s.stats.Steps >= s.options.MaxSteps {
 		return run.Step{}, fmt.Errorf("%w: %d", integrator.ErrMaxSteps, s.options.MaxSteps)
 	}
-	if !s.options.Singular && s.narrows() {
+	if !s.options.Singular && !s.options.Undaunted && s.narrows() {
 		return run.Step{}, ErrNarrows
 	}
 	s.rejection = nil

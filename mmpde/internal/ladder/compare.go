@@ -121,21 +121,11 @@ func (r *Run) judge(late float64, measure func(f *piecewise.Field, misses [][2]f
 	if r.Timed() {
 		g.Final = late
 	}
-	judged := r.Judged()
-	least, misses := make([]float64, len(r.Last().Scales)), make([][2]float64, len(r.Last().Scales))
-	for k := range least {
-		// A snapshot taken before anything has happened need not be known to every digit.
-		for _, f := range judged {
-			least[k] = max(least[k], 1e-3*f.Scales[k])
-		}
-		if r.Status == run.NoBlowup { // Nor need what is left of a decay.
-			least[k] = max(least[k], 1e-2*r.Frames[0].Item.Scales[k])
-		}
-	}
-	for _, f := range judged {
+	scaleOf, misses := r.scales(), make([][2]float64, len(r.Last().Scales))
+	for _, f := range r.Judged() {
 		measure(f, misses)
 		for k, miss := range misses {
-			scale := max(f.Scales[k], least[k], noise(f, k))
+			scale := scaleOf(f, k)
 			if ratio(miss[0], scale) > g.Relative {
 				g.T = f.T
 			}
@@ -146,6 +136,33 @@ func (r *Run) judge(late float64, measure func(f *piecewise.Field, misses [][2]f
 		}
 	}
 	return g
+}
+
+// scales returns what an error of unknown k in a state is measured against.
+func (r *Run) scales() func(f *piecewise.Field, k int) float64 {
+	judged, least := r.Judged(), make([]float64, len(r.Last().Scales))
+	for k := range least {
+		// A snapshot taken before anything has happened need not be known to every digit.
+		for _, f := range judged {
+			least[k] = max(least[k], 1e-3*f.Scales[k])
+		}
+		if r.Status == run.NoBlowup { // Nor need what is left of a decay.
+			least[k] = max(least[k], 1e-2*r.Frames[0].Item.Scales[k])
+		}
+	}
+	return func(f *piecewise.Field, k int) float64 { return max(f.Scales[k], least[k], noise(f, k)) }
+}
+
+// Each returns what a gap allows of each unknown in the last state, or nil if it says nothing of that.
+func (r *Run) Each(g Gap) (bounds []float64) {
+	if r.Timed() || !num.Finite(g.Final+g.Relative) {
+		return nil
+	}
+	scaleOf := r.scales()
+	for k := range r.Last().Scales {
+		bounds = append(bounds, min(g.Final, g.Relative*scaleOf(r.Last(), k)))
+	}
+	return bounds
 }
 
 // Judged returns the states that an accuracy applies to.

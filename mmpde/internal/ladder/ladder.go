@@ -133,7 +133,7 @@ func (l *ladder) takeIn(r *Run) (next elements.Options, goOn bool) {
 		return next, false
 	case errors.As(r.Err, &refusal) && len(r.Frames) > 0:
 		return next, false
-	case !next.Singular && r.Err != nil && len(r.Frames) > 0:
+	case !next.Singular && !next.Undaunted && r.Err != nil && len(r.Frames) > 0:
 		next.Singular = true
 		return next, true
 	case r.Err != nil: // It may be this run's own bad luck.

@@ -3,6 +3,7 @@ package ladder
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"time"
 
@@ -39,18 +40,28 @@ type Run struct {
 	Singularity *singularity.Report
 }
 
-// Solve makes one run with the job's options, and again as Singular if it turns out
-// to need that. If it cannot even start, the status is Failed and there are no frames.
+// Solve makes one run with the job's options, and again as Singular if it seems to
+// need that. If it cannot even start, the status is Failed and there are no frames.
 func (j Job) Solve(ctx context.Context) *Run {
 	first := j.attempt(ctx)
 	if j.Options.Singular || first.Status != run.BlewUp && !errors.Is(first.Err, elements.ErrNarrows) {
 		return first
 	}
-	j.Options, j.Plan.Progress = j.singular(j.Options), nil
+	plain := j.Options
+	j.Options, j.Plan.Progress = j.singular(plain), nil
 	second := j.attempt(ctx)
 	second.Stats.Add(first.Stats)
-	return second
+	if second.Status != run.Failed || second.Singularity.Credible() || second.Stats.Work >= plain.MaxWork && plain.MaxWork > 0 {
+		return second
+	}
+	// It was no singularity, but a rough place that only forgiven errors can get past.
+	j.Options, j.Options.Undaunted = plain, true
+	third := j.attempt(ctx)
+	third.Stats.Add(second.Stats)
+	return third
 }
+
+var errNoLaw = fmt.Errorf("%w: the solution narrows, but by no law that a singularity would follow", integrator.ErrStepTooSmall)
 
 // singular returns options fit for a singularity. A collapse may hang on a fine balance,
 // which large errors upset. A finer run costs little, unless it has waves or edges to follow.
@@ -114,6 +125,9 @@ func (j Job) attempt(ctx context.Context) *Run {
 		if s := r.Singularity; s != nil && r.Status == run.Failed && plan.Stop == 0 && s.TimeLeft < near*(r.Last().T-plan.T0) &&
 			!errors.Is(r.Err, integrator.ErrMaxSteps) {
 			r.Status, r.Err = run.BlewUp, nil
+		}
+		if r.Status == run.BlewUp && r.Singularity != nil && !r.Singularity.Credible() {
+			r.Status, r.Err, r.Singularity, r.TimeLeft = run.Failed, errNoLaw, nil, math.Inf(1)
 		}
 	}
 	return r

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
@@ -141,8 +142,25 @@ func (m *Model) placeEnds() error {
 	return nil
 }
 
-// checkInterior checks the interfaces, fixed and free.
+// checkNamed checks a list of times or places that the user names.
+func checkNamed(field string, values []float64) error {
+	const most = 1_000_000
+	if len(values) > most {
+		return fault.Refuse(field, "must hold at most %d values", most)
+	}
+	for _, v := range values {
+		if !num.Finite(v) {
+			return fault.Refuse(field, "must be finite, but hold %g", v)
+		}
+	}
+	return nil
+}
+
+// checkInterior checks the interfaces, fixed and free, and what else is named within.
 func (m *Model) checkInterior() error {
+	if err := cmp.Or(checkNamed("Breaks", m.Breaks), checkNamed("Places", m.Places)); err != nil {
+		return err
+	}
 	previous := m.X0
 	for _, x := range m.Interfaces {
 		if !(x > previous && x < m.X1) {

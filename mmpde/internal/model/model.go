@@ -13,6 +13,7 @@ type Model struct {
 	X0, X1, T0, T1 float64  // X0 and X1 are the ends at T0
 	Geometry       int      // m
 	Interfaces     []float64
+	Breaks, Places []float64 // increasing; the times and places that the user names
 
 	// Nil stands for the defaults: c = 1, f = u_x and s = 0.
 	Capacity, Flux, Source *Term

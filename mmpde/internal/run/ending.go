@@ -80,7 +80,7 @@ func (l *loop[F]) classify(err error) (Status, error) {
 	case errors.Is(err, ErrStalled) && l.stall.rejection != nil:
 		err = fmt.Errorf("%w: %w", err, l.stall.rejection)
 	case errors.Is(err, ErrStalled):
-		err = fmt.Errorf("%w (is the solution singular here, or does something jump at a time that Settings.Breaks should name?)", err)
+		err = fmt.Errorf("%w (is the solution singular here, or does something jump at a time that the problem's Breaks should name?)", err)
 	}
 	return Failed, err
 }

@@ -24,6 +24,12 @@ type Report struct {
 	Size, TimeLeft, Doubt float64
 }
 
+// Credible reports whether there is a report, with a rate that is known to a digit or so.
+// A run that chases its own errors narrows too, but erratically.
+func (r *Report) Credible() bool {
+	return r != nil && r.Height.Error < 0.25*max(math.Abs(r.Height.Value), 1)
+}
+
 // An Exponent is the power of the time left that something goes like.
 type Exponent struct {
 	Value, Error float64

@@ -193,12 +193,16 @@ func (s *surveyor) side(x float64, at state, steepness float64) model.Side {
 	return model.Side{X: x, U: at.u, Ux: ux, F: ux[:len(s.m.Names)]}
 }
 
-// output returns one output of f at one state. It is NaN where f panics.
-func (f function) output(k int, at state) func(x, t float64) float64 {
+// output returns one output of f at one state. It is NaN where f panics, and 0 once
+// the survey is cancelled: a scan of that soon ends.
+func (s *surveyor) output(f function, k int, at state) func(x, t float64) float64 {
 	out := make([]float64, f.outputs)
 	if f.scalar != nil {
 		scalar, u, ux := f.scalar, at.u[0], at.ux[0]
 		return func(x, t float64) (v float64) {
+			if s.cancelled.Load() {
+				return 0
+			}
 			done := false
 			defer func() {
 				if !done {
@@ -211,6 +215,9 @@ func (f function) output(k int, at state) func(x, t float64) float64 {
 	}
 	g := f.freeze(at)
 	return func(x, t float64) float64 {
+		if s.cancelled.Load() {
+			return 0
+		}
 		fill(out, func() { g(out, x, t) })
 		return out[k]
 	}

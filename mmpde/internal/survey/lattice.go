@@ -222,7 +222,7 @@ func (s *surveyor) varying(f function, states []state) (fields []*field) {
 				noise[k] = roundOff * math.Abs(usual)
 			}
 			if y.length() > noise[k] && !slices.ContainsFunc(fields, func(g *field) bool { return y.repeats(g.tally, len(g.points), 1) }) {
-				fields = append(fields, s.newField(y, f.output(k, at), f.output(k, s.shifted(at)), inX, points, noise[k]))
+				fields = append(fields, s.newField(y, s.output(f, k, at), s.output(f, k, s.shifted(at)), inX, points, noise[k]))
 			}
 		}
 		if !slices.ContainsFunc(tallies, func(y tally) bool { return y.length() < 0 }) {

@@ -81,7 +81,7 @@ func TestWhatIsSureToBeFound(t *testing.T) {
 			default:
 				m.Source = term(func(x, t, _, _ float64) float64 { return f(x, t) })
 			}
-			if found := Survey(m, nil, nil); !holds(found, x, at, length*inX.width, span*inT.width) {
+			if found := Survey(t.Context(), m); !holds(found, x, at, length*inX.width, span*inT.width) {
 				t.Errorf("%s %d, kind %d: missed %.3g wide at x = %.4g, %.3g long at t = %.4g, in %.3v", c.name, trial, kind, inX.width, inX.centre, inT.width, inT.centre, found)
 			}
 		}

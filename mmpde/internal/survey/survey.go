@@ -32,8 +32,10 @@ package survey
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 )
@@ -43,21 +45,23 @@ type surveyor struct {
 	m    *model.Model
 	x, t axis
 	scanner
+	cancelled atomic.Bool
 
 	jumps, interfaces, edges []float64
 	patches                  []model.Patch
 }
 
-// Survey returns the features of m. Breaks and places are times and places that
-// the user names: it looks closely at both, and counts the breaks as jumps.
+// Survey returns the features of m. It looks closely at the times and places that
+// the user names, and counts those times as jumps. Once ctx ends, it finds no more.
 //
 // Jumps lie in (T0, T1]. If the ends move by a law, interfaces and patches lie
 // anywhere that the interval ever reaches.
-func Survey(m *model.Model, breaks, places []float64) model.Features {
-	s := &surveyor{m: m, t: timeAxis(m.T0, m.T1, breaks)}
-	states := s.initialData(places)
+func Survey(ctx context.Context, m *model.Model) model.Features {
+	s := &surveyor{m: m, t: timeAxis(m.T0, m.T1, m.Breaks)}
+	defer context.AfterFunc(ctx, func() { s.cancelled.Store(true) })()
+	states := s.initialData()
 	x0, x1 := s.reach()
-	s.x = newAxis(x0, x1, places)
+	s.x = newAxis(x0, x1, m.Places)
 	for _, f := range s.functions() {
 		for _, g := range s.varying(f, states) {
 			g.explore()
@@ -65,7 +69,7 @@ func Survey(m *model.Model, breaks, places []float64) model.Features {
 	}
 
 	found := model.Features{Jumps: distinct(s.jumps), Edges: distinct(s.edges), Patches: merged(s.patches)}
-	for _, t := range breaks {
+	for _, t := range m.Breaks {
 		if t > m.T0 && t <= m.T1 && !holdsNear(found.Jumps, t) {
 			i, _ := slices.BinarySearch(found.Jumps, t)
 			found.Jumps = slices.Insert(found.Jumps, i, t)
@@ -79,8 +83,8 @@ func Survey(m *model.Model, breaks, places []float64) model.Features {
 }
 
 // initialData surveys the initial data, and returns the states that they suggest.
-func (s *surveyor) initialData(places []float64) []state {
-	m, x := s.m, newAxis(s.m.X0, s.m.X1, places)
+func (s *surveyor) initialData() []state {
+	m, x := s.m, newAxis(s.m.X0, s.m.X1, s.m.Places)
 	u := make([]float64, len(m.Names))
 	data := make([]extent, len(u))
 	for k := range u {

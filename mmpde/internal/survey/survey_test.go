@@ -1,9 +1,11 @@
 package survey
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 )
@@ -97,7 +99,7 @@ func TestSmoothProblemsHaveNoFeatures(t *testing.T) {
 		"an axis":       forced(func(x, _ float64) float64 { return 1 / x }),
 		"a moving edge": forced(func(x, t float64) float64 { return when(x < 0.3+0.3*t) }),
 	} {
-		f := Survey(m, nil, nil)
+		f := Survey(t.Context(), m)
 		if steps, nodes := demand(f); len(f.Jumps)+len(f.Interfaces)+len(f.Edges) > 0 || steps+nodes > 0 && name != "a moving edge" || steps > 30 {
 			t.Errorf("%s: %+v", name, f)
 		}
@@ -107,7 +109,7 @@ func TestSmoothProblemsHaveNoFeatures(t *testing.T) {
 func TestRoundOffIsNoFeature(t *testing.T) {
 	m := driven(func(t float64) float64 { return math.Tanh(18-9*t) + 1e-9*math.Sin(t) })
 	m.Initial = func(u []float64, _ float64) { u[0] = 1 }
-	if f := Survey(m, nil, nil); len(f.Jumps)+len(f.Patches) > 0 {
+	if f := Survey(t.Context(), m); len(f.Jumps)+len(f.Patches) > 0 {
 		t.Errorf("%.3v", f)
 	}
 }
@@ -117,7 +119,7 @@ func TestJumpsAreLocatedToTheLastBit(t *testing.T) {
 		wave := func(t float64) float64 { return when(math.Mod(t, 10) >= 10*(1-c.duty)) + math.Sin(t/c.periods) }
 		m := driven(wave)
 		m.T1 = 10*c.periods + 1
-		f := Survey(m, nil, nil)
+		f := Survey(t.Context(), m)
 		if len(f.Jumps) != int(2*c.periods) {
 			t.Errorf("%v: %d jumps", c, len(f.Jumps))
 		}
@@ -166,7 +168,7 @@ func TestEveryFunctionIsSurveyed(t *testing.T) {
 	} {
 		m := rod()
 		change(m)
-		if f := Survey(m, nil, nil); !slices.Equal(f.Jumps, []float64{0.3}) {
+		if f := Survey(t.Context(), m); !slices.Equal(f.Jumps, []float64{0.3}) {
 			t.Errorf("%s: %+v", name, f)
 		}
 	}
@@ -178,12 +180,13 @@ func TestInterfacesAreFixedJumps(t *testing.T) {
 	m.Flux = &model.Term{Point: func(f []float64, x, _ float64, u, ux []float64) {
 		f[0] = (1 + when(x < 0.4) + when(x < u[1])) * ux[0]
 	}}
-	if f := Survey(m, []float64{-1, 0.5, 2}, nil); !slices.Equal(f.Interfaces, []float64{0.4}) ||
+	m.Breaks = []float64{-1, 0.5, 2}
+	if f := Survey(t.Context(), m); !slices.Equal(f.Interfaces, []float64{0.4}) ||
 		!slices.Equal(f.Edges, []float64{0.31, 0.58}) || !slices.Equal(f.Jumps, []float64{0.5}) {
 		t.Errorf("%+v", f)
 	}
 	m.Interfaces = []float64{0.2}
-	if f := Survey(m, nil, nil); !slices.Equal(f.Interfaces, m.Interfaces) {
+	if f := Survey(t.Context(), m); !slices.Equal(f.Interfaces, m.Interfaces) {
 		t.Errorf("with a list: %+v", f)
 	}
 }
@@ -202,7 +205,7 @@ func TestTravellersArePatchedOnlyAtBirth(t *testing.T) {
 			"switched": {func(x, t float64) float64 { return when(t >= 0.5) * travelling(w)(x, t) }, 0.5, 0.5},
 			"entering": {func(x, t float64) float64 { return bell((x + 0.3 - t) / w) }, 0, 0.3 - 2*w},
 		} {
-			f := Survey(forced(c.source), nil, nil)
+			f := Survey(t.Context(), forced(c.source))
 			if steps, nodes := demand(f); !samples(f, c.x, c.t, 2*w, inf) || steps > 20 || nodes > 400 {
 				t.Errorf("%s of width %g: %g steps and %g nodes in %.4v", name, w, steps, nodes, f.Patches[:min(8, len(f.Patches))])
 			}
@@ -216,7 +219,7 @@ func TestEveryPulseOfATrainIsSampled(t *testing.T) {
 			"daylight": func(phase float64) float64 { return max(0, math.Cos(2*math.Pi*phase)) },
 			"flashes":  func(phase float64) float64 { return bell(phase / 0.01) },
 		} {
-			f := Survey(driven(func(t float64) float64 { return shape(math.Mod(t*periods, 1) - 0.5) }), nil, nil)
+			f := Survey(t.Context(), driven(func(t float64) float64 { return shape(math.Mod(t*periods, 1) - 0.5) }))
 			for i := 0.5; i < periods; i++ {
 				if !samples(f, 1, i/periods, inf, 0.5/periods) {
 					t.Errorf("%s: pulse %g of %g is missed", name, i+0.5, periods)
@@ -238,18 +241,18 @@ func TestSmallSourcesAreFoundWherePeoplePutThem(t *testing.T) {
 		"beside a pole":        {func(x, t float64) float64 { return 1/(x*x) + when(t > 0.612 && t < 0.614) }, 2},
 		"a pulsed beam":        {func(x, t float64) float64 { return when(math.Mod(t+0.013, 0.05) > 0.04) * bell((x-0.1-0.8*t)/2e-3) }, 40},
 	} {
-		if f := Survey(forced(c.source), nil, nil); len(f.Jumps) != c.jumps {
+		if f := Survey(t.Context(), forced(c.source)); len(f.Jumps) != c.jumps {
 			t.Errorf("%s: jumps at %v", name, f.Jumps)
 		}
 	}
-	if f := Survey(starting(func(x float64) float64 { return box((x - 0.5) / 1e-6) }), nil, nil); len(f.Edges) != 2 {
+	if f := Survey(t.Context(), starting(func(x float64) float64 { return box((x - 0.5) / 1e-6) })); len(f.Edges) != 2 {
 		t.Errorf("a needle in the middle: %+v", f)
 	}
 }
 
 func TestALastingLayerGetsOnePatch(t *testing.T) {
 	for _, depth := range []float64{5e-5, 3e-4, 3e-3} {
-		f := Survey(forced(func(x, t float64) float64 { return math.Exp(-x/depth) + math.Sin(x-t) }), nil, nil)
+		f := Survey(t.Context(), forced(func(x, t float64) float64 { return math.Exp(-x/depth) + math.Sin(x-t) }))
 		if len(f.Patches) != 1 || !samples(f, depth, 0, depth, inf) || !samples(f, depth, 1, depth, inf) {
 			t.Errorf("depth %g: %.3v", depth, f.Patches)
 		}
@@ -259,7 +262,8 @@ func TestALastingLayerGetsOnePatch(t *testing.T) {
 func TestNamedFeaturesAreFoundHoweverFine(t *testing.T) {
 	const w = 1e-10
 	m := forced(func(x, t float64) float64 { return arch((x-0.37)/w) * arch((t-0.61)/w) })
-	if f := Survey(m, []float64{0.61}, []float64{0.37}); !samples(f, 0.37, 0.61, w, w) {
+	m.Breaks, m.Places = []float64{0.61}, []float64{0.37}
+	if f := Survey(t.Context(), m); !samples(f, 0.37, 0.61, w, w) {
 		t.Errorf("%+v", f)
 	}
 }
@@ -268,7 +272,7 @@ func TestEndlessRunsHavePulses(t *testing.T) {
 	for _, at := range []float64{1e-4, 3e-3, 0.7, 1, 55, 3e4} {
 		m := driven(func(t float64) float64 { return arch((t/at - 1) / 0.012) })
 		m.T1 = inf
-		if f := Survey(m, nil, nil); !samples(f, 1, at, inf, 0.01*at) {
+		if f := Survey(t.Context(), m); !samples(f, 1, at, inf, 0.01*at) {
 			t.Errorf("at %g: %+v", at, f)
 		}
 	}
@@ -295,8 +299,26 @@ func BenchmarkSurvey(b *testing.B) {
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			for b.Loop() {
-				Survey(c.m, nil, nil)
+				Survey(b.Context(), c.m)
 			}
 		})
+	}
+}
+
+func TestACancelledSurveyStops(t *testing.T) {
+	count := func(cancelAt int) (calls int) {
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		Survey(ctx, forced(func(x, t float64) float64 {
+			if calls++; calls == cancelAt {
+				cancel()
+				time.Sleep(50 * time.Millisecond) // The survey is told by another goroutine.
+			}
+			return math.Mod(300*x, 1) * math.Mod(300*t, 1)
+		}))
+		return calls
+	}
+	if whole, cut := count(0), count(1); cut > whole/3 {
+		t.Errorf("%d calls after the cancellation, and %d without", cut, whole)
 	}
 }

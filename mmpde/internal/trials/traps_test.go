@@ -106,3 +106,15 @@ func TestTrapPulseAtTheEndOfAStep(t *testing.T) {
 		t.Error("it was flagged")
 	}
 }
+
+// The end passes a jump in the conductivity, at which the elements narrow as if for a
+// singularity. The solution is steady on both sides.
+func TestTrapRoughPlaceIsNoSingularity(t *testing.T) {
+	heavy(t)
+	exact := func(x, _ float64) float64 { return x + 9*max(x-1, 0) }
+	solveTo(t, 1e-2, mmpde.Scalar{
+		T1: 0.6, Exact: exact, Ends: func(t float64) (x0, x1 float64) { return 0, 0.5 + t },
+		Right: func(t, u float64) (p, q float64) { return u - exact(0.5+t, t), 0 },
+		Flux:  func(x, _, _, ux float64) float64 { return ux * (0.55 - math.Copysign(0.45, x-1)) },
+	}).matches(0, exact)
+}

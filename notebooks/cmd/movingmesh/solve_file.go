@@ -41,7 +41,7 @@ func defineFile(path string) definer {
 					return setup{}, fmt.Errorf("%s, with -set: %w", path, err)
 				}
 			}
-			return setup{problem: model.Problem(), hints: model.Settings(), unknowns: model.Unknowns(), warnings: model.Warnings()}, nil
+			return setup{problem: model.Problem(), unknowns: model.Unknowns(), warnings: model.Warnings()}, nil
 		}
 	}
 }

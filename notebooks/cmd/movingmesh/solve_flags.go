@@ -60,7 +60,7 @@ func (m *methodFlags) job(flags *flag.FlagSet, setup setup, subject string) (*so
 	}
 	j := &solveJob{setup: setup, title: filepath.Base(subject), at: m.at, csv: m.csv, plot: m.plot, json: m.json}
 	if j.settings == nil {
-		j.settings = cmp.Or(j.hints, new(mmpde.Settings))
+		j.settings = new(mmpde.Settings)
 	} else if !given["accuracy"] {
 		given["n"], given["tol"] = true, true
 	}

@@ -27,7 +27,6 @@ type setup struct {
 	// settings are nil where the method is the library's to choose. Otherwise the
 	// paper's method runs, with the defaults of the flags.
 	settings *mmpde.Settings
-	hints    *mmpde.Settings    // where a file's text puts thin features
 	unknowns []notation.Unknown // those that a file names
 	warnings []error            // about its text
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/movingmesh/movingmesh/mmpde"
+	"github.com/movingmesh/movingmesh/mmpde/notation"
 )
 
 // A summary is what the solve command prints. A value that does not apply to
@@ -99,7 +100,7 @@ func summarise(job *solveJob, sol *mmpde.Solution, err error) summary {
 	if err != nil {
 		s.Error = err.Error()
 	}
-	s.readEnding(sol)
+	s.readEnding(sol, job.unknowns)
 	if job.blowup && sol.Status != mmpde.NoBlowup {
 		peak := last.Peak()
 		s.HalfWidth, s.CosineDeviation = ifFinite(peak.HalfWidth), ifFinite(peak.CosineDeviation)
@@ -123,7 +124,7 @@ func summarise(job *solveJob, sol *mmpde.Solution, err error) summary {
 }
 
 // readEnding gives the summary any singularity, and the error of the answer: a time or a state.
-func (s *summary) readEnding(sol *mmpde.Solution) {
+func (s *summary) readEnding(sol *mmpde.Solution, named []notation.Unknown) {
 	last, estimate := sol.Last(), ifFinite(sol.Estimate.Error)
 	s.singularitySummary = summariseSingularity(sol.Singularity)
 	if sol.Blowup != nil {
@@ -133,12 +134,25 @@ func (s *summary) readEnding(sol *mmpde.Solution) {
 	case sol.Status == mmpde.Vanished:
 		s.TStar, s.TStarError = ifFinite(last.T), estimate
 	case sol.Status == mmpde.Finished || s.TStar == nil:
-		s.ErrorEstimate = estimate
+		if s.ErrorEstimate = estimate; estimate != nil && sol.ErrorBars != nil && named != nil {
+			s.ErrorEstimate = ifFinite(largestError(sol, named))
+		}
 	case estimate == nil && sol.Singularity != nil:
 		s.TStarError = ifFinite(sol.Singularity.TError + math.Abs(sol.Singularity.T-*s.TStar))
 	default:
 		s.TStarError = estimate
 	}
+}
+
+// largestError leaves out the derivatives that the notation adds, which may be far larger than u.
+func largestError(sol *mmpde.Solution, named []notation.Unknown) (largest float64) {
+	for _, u := range named {
+		if u.OfTimeAlone {
+			u.Index += len(sol.Names)
+		}
+		largest = max(largest, sol.ErrorBars[u.Index])
+	}
+	return largest
 }
 
 func (s summary) writeJSON(w io.Writer) error { return json.NewEncoder(w).Encode(s) }
