@@ -21,8 +21,8 @@ type recorder[F any] struct {
 func newRecorder[F any](plan *Plan[F], view View) *recorder[F] {
 	return &recorder[F]{
 		plan: plan, view: view,
-		frames:  series[F]{limit: plan.MaxFrames, stride: 1},
-		history: series[Stride]{limit: maxHistory, stride: 1},
+		frames:  limited[F](plan.MaxFrames),
+		history: limited[Stride](maxHistory),
 	}
 }
 
@@ -37,7 +37,7 @@ func (r *recorder[F]) pass(dt float64) {
 func (r *recorder[F]) addStep(now Instant, stride Stride) {
 	r.lastStep = Entry[Stride]{T: now.T, Max: now.Max, Tau: now.Tau, Item: stride}
 	if r.history.due() {
-		r.history.makeRoom(false)
+		r.history.makeRoom()
 		r.history.add(r.lastStep, 0)
 	}
 }
@@ -45,11 +45,8 @@ func (r *recorder[F]) addStep(now Instant, stride Stride) {
 // addFrame records the state in view, which is the present.
 func (r *recorder[F]) addFrame(t float64) error {
 	s, entry := &r.frames, &r.next
-	*entry = Entry[F]{T: t}
-	s.makeRoom(true)
-	if last := len(s.dropped) - 1; last >= 0 {
-		entry.Item, s.dropped = s.dropped[last], s.dropped[:last]
-	}
+	s.makeRoom()
+	*entry = Entry[F]{T: t, Item: s.spare()}
 	if err := r.plan.Capture(&entry.Item, t); err != nil {
 		return err
 	}

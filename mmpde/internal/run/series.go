@@ -21,7 +21,13 @@ type series[T any] struct {
 	// A series with a limit keeps one in stride of the items offered, and
 	// doubles the stride when it is full.
 	limit, stride, offered int
-	dropped                []T
+}
+
+// limited returns a series with a limit. It has room for an ordinary run from
+// the start, as growing by append would leave twice as much in garbage.
+func limited[T any](limit int) series[T] {
+	room := min(limit, 256)
+	return series[T]{items: make([]Entry[T], 0, room), gaps: make([]float64, 0, room), limit: limit, stride: 1}
 }
 
 // add appends an item that lies a time ago before now.
@@ -35,8 +41,9 @@ func (s *series[T]) due() bool {
 	return s.offered%s.stride == 0
 }
 
-// makeRoom drops every other item of a full series, never the first.
-func (s *series[T]) makeRoom(recycle bool) {
+// makeRoom drops every other item of a full series, never the first. They stay
+// behind the end of the slice, for spare to find.
+func (s *series[T]) makeRoom() {
 	if len(s.items) < s.limit {
 		return
 	}
@@ -44,16 +51,22 @@ func (s *series[T]) makeRoom(recycle bool) {
 	for i, item := range s.items {
 		carried += s.gaps[i]
 		if i%2 == 0 {
-			s.items[kept], s.gaps[kept], carried = item, carried, 0
+			s.items[i], s.items[kept] = s.items[kept], item
+			s.gaps[kept], carried = carried, 0
 			kept++
-		} else if recycle {
-			s.dropped = append(s.dropped, item.Item)
 		}
 	}
-	clear(s.items[kept:])
 	s.items, s.gaps = s.items[:kept], s.gaps[:kept]
 	s.since += carried
 	s.stride *= 2
+}
+
+// spare returns a dropped item, whose storage may be used again, or a zero one.
+func (s *series[T]) spare() (item T) {
+	if n := len(s.items); n < cap(s.items) {
+		item = s.items[:n+1][n].Item
+	}
+	return item
 }
 
 // countDown gives each item its time left, by summing backward from now.

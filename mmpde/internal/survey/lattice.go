@@ -60,7 +60,7 @@ func lattice(n, stride int) []point {
 // crowded adds points that approach the ends of x and of t geometrically, and
 // some at round shares, which people favour.
 func crowded(points []point, inX, inT int) []point {
-	const farthest, nearest = 1e-3, 1e-7
+	const farthest, nearest, round = 1e-3, 1e-7, 20
 	pair := func(i, n int) (toEnd, across float64) {
 		toEnd = farthest * math.Pow(nearest/farthest, float64(i)/float64(n))
 		_, across = math.Modf(float64(i/2+1) * math.Phi)
@@ -69,6 +69,7 @@ func crowded(points []point, inX, inT int) []point {
 		}
 		return toEnd, across
 	}
+	points = append(make([]point, 0, len(points)+inX+inT+3*round+2), points...)
 	for i := range inX {
 		x, t := pair(i, inX)
 		points = append(points, point{x, t})
@@ -77,7 +78,6 @@ func crowded(points []point, inX, inT int) []point {
 		t, x := pair(i, inT)
 		points = append(points, point{x, t})
 	}
-	const round = 20
 	for i := range round {
 		_, across := pair(2*i, round)
 		points = append(points, point{float64(i) / round, across}, point{across, justAfter(float64(i) / round)}, point{0.5, justAfter(float64(i) / round)})
@@ -89,16 +89,16 @@ func crowded(points []point, inX, inT int) []point {
 // and points on the lines that the user names and where those cross.
 func (s *surveyor) pointsFor(f function) []point {
 	const along, crossings = 64, 1 << 12
-	points := slices.Clip(timePoints())
-	if f.inX {
-		points = slices.Clip(planePoints())
+	table := timePoints
+	switch {
+	case s.t.geometric && f.inX:
+		table = endlessPlanePoints
+	case s.t.geometric:
+		table = endlessTimePoints
+	case f.inX:
+		table = planePoints
 	}
-	if s.t.geometric {
-		points = slices.Clip(endlessTimePoints())
-		if f.inX {
-			points = slices.Clip(endlessPlanePoints())
-		}
-	}
+	points := slices.Clip(table())
 	for i := range along {
 		across := (float64(i) + 0.5) / along
 		for _, x := range s.x.named {
