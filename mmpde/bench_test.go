@@ -58,21 +58,3 @@ func BenchmarkCells(b *testing.B) {
 func BenchmarkFront(b *testing.B) {
 	benchmarkSolve(b, problems.BurgersWaves(1e-4), &mmpde.Settings{N: 100})
 }
-
-// BenchmarkDigits gives time against the digits of t* that are right, and claimed.
-func BenchmarkDigits(b *testing.B) {
-	const tStar = 0.082437396886 // from spectral elements, to 11 digits
-	for _, accuracy := range []float64{1e-3, 1e-5, 1e-7, 1e-8, 3e-9, 1e-9} {
-		b.Run(fmt.Sprint("accuracy=", accuracy), func(b *testing.B) {
-			for b.Loop() {
-				sol, estimate, err := mmpde.SolveToAccuracy(b.Context(), problems.PowerBlowup(2, 20), accuracy, nil)
-				if err != nil {
-					b.Fatal(err)
-				}
-				b.ReportMetric(-math.Log10(math.Abs(sol.Blowup.T/tStar-1)), "digits")
-				b.ReportMetric(-math.Log10(estimate.Error/tStar), "digits-claimed")
-				b.ReportMetric(float64(estimate.Work.Steps), "steps")
-			}
-		})
-	}
-}
