@@ -97,15 +97,19 @@ func (j *job) solveAndCheck(ctx context.Context) (*Solution, error) {
 		return sol, err
 	}
 	sol.job = j
-	gap := ladder.Unknown
+	gap, lenient := ladder.Unknown, ladder.Unknown
 	if check.Best.Err == nil && len(sol.Frames) > 0 {
-		gap = check.Best.Compare(sol.answer(), accuracy/4)
+		answer := sol.answer()
+		gap = check.Best.Compare(answer, accuracy/4)
+		if lenient, answer.Leeway = gap, j.leeway(check.Best.Last()); answer.Leeway != nil {
+			lenient = check.Best.Compare(answer, accuracy/4)
+		}
 	}
 	if !sound && err == nil && gap.Relative < tolerable/2 {
 		// The elements did not settle, but two unlike methods agree.
 		check.Error, sound = gap, true
 	}
-	if reason := objection(sol, err, gap, check); reason != "" {
+	if reason := objection(sol, err, lenient, check); reason != "" {
 		return j.instead(check, reason, sol.Stats)
 	}
 	sol.Estimate.Error = gap.Final + check.Error.Final
@@ -119,6 +123,23 @@ func (j *job) solveAndCheck(ctx context.Context) (*Solution, error) {
 		sol.Warnings = append(sol.Warnings, unconfirmed(sol, gap.Relative+check.Error.Relative, check.Best.Err))
 	}
 	return sol, err
+}
+
+// leeway returns the multiple of what is tolerable that each component may be off by,
+// or nil if that is 1 for all. One that stands for a derivative, as w = u_xx does in
+// KdV, magnifies the error of u. It may be 1.25% off, but not 0.9% of the largest.
+func (j *job) leeway(last *piecewise.Field) []float64 {
+	auxiliary := j.model.Auxiliaries()
+	if !slices.Contains(auxiliary, true) {
+		return nil
+	}
+	leeway, largest := slices.Repeat([]float64{1}, len(auxiliary)), slices.Max(last.Scales[:len(auxiliary)])
+	for k, scale := range last.Scales[:len(auxiliary)] {
+		if auxiliary[k] && scale > 0 {
+			leeway[k] = min(0.0125, 0.009*largest/scale) / tolerable
+		}
+	}
+	return leeway
 }
 
 // objection says why the elements' answer is better than the paper's, if it is.

@@ -42,6 +42,8 @@ type Answer struct {
 	End float64
 	// State returns the answer's last state, or else its snapshot at the time of f, or nil.
 	State func(f *piecewise.Field, last bool) *State
+	// Leeway, if set, divides the miss of each component.
+	Leeway []float64
 }
 
 // A State is an answer at one time, by the offsets of the field that it is compared with.
@@ -66,7 +68,7 @@ func (r *Run) End() float64 {
 }
 
 func (r *Run) answer() Answer {
-	return Answer{r.Status, r.End(), func(f *piecewise.Field, last bool) *State {
+	return Answer{Status: r.Status, End: r.End(), State: func(f *piecewise.Field, last bool) *State {
 		own := r.Last()
 		if !last {
 			i, found := slices.BinarySearchFunc(r.Snapshots, f.T, func(e run.Entry[*piecewise.Field], t float64) int { return cmp.Compare(e.T, t) })
@@ -93,7 +95,11 @@ func (r *Run) Compare(other Answer, slack float64) Gap {
 		}
 		points := append(f.Points(f.Origin), state.Points...)
 		for k := range f.Components {
-			misses[k][0], misses[k][1] = f.Distance(k, state.Profile(k), points, slack*(f.X1-f.X0))
+			strict, shifted := f.Distance(k, state.Profile(k), points, slack*(f.X1-f.X0))
+			if other.Leeway != nil {
+				strict, shifted = strict/other.Leeway[k], shifted/other.Leeway[k]
+			}
+			misses[k] = [2]float64{strict, shifted}
 		}
 		for j, v := range f.Values {
 			miss := math.Abs(v - state.Values[j])
