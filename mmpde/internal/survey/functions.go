@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
 
 // A state is a made-up u and u_x, at which the functions are frozen.
@@ -136,9 +137,7 @@ func (s *surveyor) functions() (all []function) {
 	}
 	for _, b := range boundaries {
 		if b != nil {
-			add(2*n, ofT, func(at state) frozen {
-				return func(out []float64, _, t float64) { b(out[:n:n], out[n:], t, at.u) }
-			})
+			add(2*n, ofT, s.frozenBoundary(b))
 		}
 	}
 	for i, coupled := range []model.Coupled{m.LeftCoupled, m.RightCoupled} {
@@ -155,6 +154,26 @@ func (s *surveyor) functions() (all []function) {
 		})
 	}
 	return all
+}
+
+// frozenBoundary gives p + q f and q. Beside a plausible flux f, the round-off in a
+// p that has all but cancelled is seen for what it is.
+func (s *surveyor) frozenBoundary(b model.Boundary) func(state) frozen {
+	return func(at state) frozen {
+		m, n := s.m, len(s.m.Names)
+		flux := slices.Clone(at.ux[:n])
+		if m.Flux != nil {
+			fill(flux, func() { m.Flux.Point(flux, (m.X0+m.X1)/2, m.T0, at.u, at.ux) })
+		}
+		return func(out []float64, _, t float64) {
+			b(out[:n:n], out[n:], t, at.u)
+			for k, f := range flux {
+				if at.scaled && num.Finite(f) {
+					out[k] += out[n+k] * f
+				}
+			}
+		}
+	}
 }
 
 func frozenMatrix(matrix model.Matrix, n int) func(state) frozen {

@@ -114,6 +114,22 @@ func TestRoundOffIsNoFeature(t *testing.T) {
 	}
 }
 
+func TestRoundOffInAFluxIsNoFeature(t *testing.T) {
+	for _, c := range []struct {
+		flux  func(t float64) float64
+		jumps int
+	}{
+		{func(t float64) float64 { return 1 - math.Pow(math.Tanh(20-6*t), 2) }, 0},
+		{func(t float64) float64 { return 1e-9 * box((t-0.7)/0.01) }, 2},
+	} {
+		m := starting(math.Cos)
+		m.Right = func(p, q []float64, t float64, _ []float64) { p[0], q[0] = c.flux(t), 1 }
+		if f := Survey(t.Context(), m); len(f.Jumps) != c.jumps {
+			t.Errorf("%d jumps, want %d", len(f.Jumps), c.jumps)
+		}
+	}
+}
+
 func TestJumpsAreLocatedToTheLastBit(t *testing.T) {
 	for _, c := range []struct{ periods, duty float64 }{{1, 0.5}, {20, 0.5}, {1031, 0.5}, {4000, 0.5}, {100, 0.01}} {
 		wave := func(t float64) float64 { return when(math.Mod(t, 10) >= 10*(1-c.duty)) + math.Sin(t/c.periods) }
