@@ -34,7 +34,7 @@ const (
 	firstShare, rung = 0.3, 8.0
 	// An error is at most margin times the difference from the run before, and at
 	// least floor times the tolerance.
-	margin, floor     = 2.0, 4.0
+	margin, floor     = 2.0, 8.0
 	loosest, tightest = 3e-4, 1e-14
 	// deepest is the most by which Options.Depth is lowered.
 	deepest = 1e-14
