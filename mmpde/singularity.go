@@ -71,8 +71,12 @@ func (s *Singularity) String() string {
 		return "no singularity"
 	}
 	grows := s.Name + map[SingularityKind]string{Steepening: "_x", Quenching: "_t"}[s.Kind]
-	return fmt.Sprintf("%s at t = %.12g ± %.1g. The exponents of the time left are %v for the height and %v for the width. "+
-		"It was followed to |%s| = %.3g, with a time of %.2g left.", s.headline(), s.T, s.TError, s.Height, s.Width, grows, s.Reached, s.TimeLeft)
+	bar := fmt.Sprintf("± %.1g", s.TError)
+	if math.IsInf(s.TError, 1) {
+		bar = "(unchecked)"
+	}
+	return fmt.Sprintf("%s at t = %.12g %s. The exponents of the time left are %v for the height and %v for the width. "+
+		"It was followed to |%s| = %.3g, with a time of %.2g left.", s.headline(), s.T, bar, s.Height, s.Width, grows, s.Reached, s.TimeLeft)
 }
 
 // headline says what happens, and where.
