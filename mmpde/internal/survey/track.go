@@ -219,11 +219,13 @@ func (g *field) patchTrack(k *track) {
 }
 
 // widthAt returns the width at sighting i, or at the next one that no end cuts short.
+// A bump is no narrower than the part of it that shows.
 func (k *track) widthAt(i int) float64 {
+	visible := k.path[i].core.length()
 	for i+1 < len(k.path) && k.path[i].isCutShort() {
 		i++
 	}
-	return k.path[i].core.length()
+	return max(visible, k.path[i].core.length())
 }
 
 // patchStill covers a still bump's life, and any other time at which its line

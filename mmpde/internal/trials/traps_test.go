@@ -118,3 +118,12 @@ func TestTrapRoughPlaceIsNoSingularity(t *testing.T) {
 		Flux:  func(x, _, _, ux float64) float64 { return ux * (0.55 - math.Copysign(0.45, x-1)) },
 	}).matches(0, exact)
 }
+
+// At the centre of a sphere, a source with a term in 1/x is all round-off. That must
+// not be taken for a bump that needs a hundred thousand nodes.
+func TestTrapRoundOffAtTheCentre(t *testing.T) {
+	heavy(t)
+	if makeUp(12113).try(t, 1e-3) {
+		t.Error("it was flagged")
+	}
+}
