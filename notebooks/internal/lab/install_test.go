@@ -15,6 +15,7 @@ import (
 
 var pins = []string{
 	"jupyterlab==4.7.0",
+	"jupyter-server-proxy==4.6.0;python_version>='3.10'",
 	"github.com/janpfeifer/gonb@v0.11.4",
 	"golang.org/x/tools/cmd/goimports@v0.42.0",
 	"golang.org/x/tools/gopls@v0.23.0",
@@ -89,7 +90,7 @@ func TestTwoStartsAtOnceInstallOnce(t *testing.T) {
 }
 
 func TestInterruptedInstallIsRepaired(t *testing.T) {
-	for _, stage := range []string{"-m venv", "jupyterlab==", "gonb@", "gopls@"} {
+	for _, stage := range []string{"-m venv", "jupyterlab==", "server-proxy==", "gonb@", "gopls@"} {
 		t.Run(stage, func(t *testing.T) {
 			m := newMachine(t, "go", "python3")
 			t.Setenv("STANDIN_HANG", stage)
@@ -116,7 +117,7 @@ func TestDamagedCacheIsRepaired(t *testing.T) {
 	check(os.Remove(kernel))
 	check(os.Remove(filepath.Join(kernel, "..", "..", "jupyterlab", "bin", "python")))
 	m.start().wantEquipped()
-	if got, want := m.installs()[len(pins):], pins[:2]; !slices.Equal(got, want) {
+	if got, want := m.installs()[len(pins):], pins[:3]; !slices.Equal(got, want) {
 		t.Errorf("installed again %q, want %q", got, want)
 	}
 }
@@ -164,6 +165,20 @@ func TestGoplsIsOptional(t *testing.T) {
 		t.Error("want the kernel and goimports, and no half-installed gopls")
 	}
 	m.wantText(s.stop(), "Warning: gopls", "without completion")
+}
+
+func TestServerProxyIsOptionalAndIsAddedLater(t *testing.T) {
+	m := newMachine(t, "go", "python3")
+	t.Setenv("STANDIN_FAIL", "server-proxy==")
+	s := m.start()
+	s.wantEquipped()
+	m.wantText(s.stop(), "Warning: jupyter-server-proxy")
+
+	t.Setenv("STANDIN_FAIL", "")
+	m.start().server()
+	if got, want := m.installs()[len(pins):], pins[1:2]; !slices.Equal(got, want) {
+		t.Errorf("the next start installed %q, want %q", got, want)
+	}
 }
 
 func TestOlderPythonGetsOlderJupyterLab(t *testing.T) {

@@ -17,6 +17,10 @@ const (
 	olderJupyterLabVersion = "4.5.11"
 	olderPythonMinor       = 9
 
+	// jupyter-server-proxy lets a page reach its sliders through Jupyter's own port.
+	proxyPin      = "jupyter-server-proxy==4.6.0;python_version>='3.10'"
+	olderProxyPin = "jupyter-server-proxy==4.5.0;python_version<'3.10'"
+
 	pipPatience = 10 * time.Minute // pip is silent while it unpacks, and times its own downloads.
 
 	withoutJupyter = "`movingmesh run` executes the notebooks with Go alone."
@@ -38,6 +42,25 @@ func (s *session) jupyterLab(ctx context.Context) ([]string, error) {
 	}
 
 	venv := filepath.Join(s.cache, "jupyterlab")
+	argv, err := s.ownJupyterLab(ctx, venv)
+	if err != nil {
+		return nil, err
+	}
+	// The proxy has a stamp of its own, since an earlier release's environment
+	// lacks it. It is optional, so a missing network is not waited for.
+	err = s.install(ctx, filepath.Join(venv, "server-proxy"), func(held *os.File) error {
+		return s.progress("Installing jupyter-server-proxy", func() error {
+			return s.pipInstall(ctx, argv[0], held, "--retries=0", "--timeout=5", olderProxyPin, proxyPin)
+		})
+	})
+	if err != nil && ctx.Err() == nil {
+		s.printf("Warning: jupyter-server-proxy could not be installed, and the next start will try again: %v\n", err)
+	}
+	return argv, ctx.Err()
+}
+
+// ownJupyterLab returns the command of the JupyterLab in venv, which it installs if need be.
+func (s *session) ownJupyterLab(ctx context.Context, venv string) ([]string, error) {
 	python := filepath.Join(venv, "bin", "python")
 	argv := []string{python, "-m", "jupyterlab"}
 	if complete(venv) {
@@ -65,14 +88,20 @@ func (s *session) jupyterLab(ctx context.Context) ([]string, error) {
 					"Install Python's venv module (on Debian and Ubuntu, the package python3-venv) and start again.\n%s",
 					err, withoutJupyter)
 			}
-			st.argv = []string{python, "-m", "pip", "install", "--no-input", "--disable-pip-version-check", "jupyterlab==" + version}
-			st.env = []string{"PIP_USER=0"} // A user's default of --user fails in a virtual environment.
-			if err := s.run(ctx, st); err != nil {
+			if err := s.pipInstall(ctx, python, held, "jupyterlab=="+version); err != nil {
 				return fmt.Errorf("cannot install JupyterLab: %w\n"+
 					"Check the network and start again, or put a jupyter-lab of your own on PATH.\n%s", err, withoutJupyter)
 			}
 			return nil
 		})
+	})
+}
+
+func (s *session) pipInstall(ctx context.Context, python string, held *os.File, args ...string) error {
+	return s.run(ctx, step{
+		argv: append([]string{python, "-m", "pip", "install", "--no-input", "--disable-pip-version-check"}, args...),
+		env:  []string{"PIP_USER=0"}, // A user's default of --user fails in a virtual environment.
+		dir:  s.Root, patience: pipPatience, held: held,
 	})
 }
 
