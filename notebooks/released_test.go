@@ -50,7 +50,8 @@ func TestReleasedNotebooksRun(t *testing.T) {
 	for name, nb := range released {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			if err := runner.Run(t.Context(), nb, runner.Options{Module: ".", Dir: t.TempDir(), Timeout: 10 * time.Minute}); err != nil {
+			beside := filepath.Join(*release, "notebooks") // its own examples
+			if err := runner.Run(t.Context(), nb, runner.Options{Module: ".", Dir: beside, Timeout: 10 * time.Minute}); err != nil {
 				t.Error(err)
 			}
 		})

@@ -1,8 +1,10 @@
 package runner
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
+	"log"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/movingmesh/movingmesh/notebooks/internal/gotool"
 	"github.com/movingmesh/movingmesh/notebooks/internal/ipynb"
 	"github.com/movingmesh/movingmesh/notebooks/show"
 )
@@ -17,6 +20,11 @@ import (
 const importShow = `import "github.com/movingmesh/movingmesh/notebooks/show"`
 
 func TestMain(m *testing.M) {
+	// To call an import missing, go reads the go.mod of every module in the graph,
+	// and "go test" fetches only those that it compiles.
+	if _, err := gotool.Go(context.Background(), ".", "mod", "download"); err != nil {
+		log.Print(err) // The cache may hold enough.
+	}
 	// Whatever GOFLAGS says, a missing import is not to be looked for.
 	if err := os.Setenv("GOPROXY", "off"); err != nil {
 		panic(err)

@@ -46,7 +46,6 @@ func releasedNotebook(title string) string {
 }
 
 func TestReleasedCopyOpensAndLosesNothing(t *testing.T) {
-	t.Setenv("GOPROXY", "off")
 	home := t.TempDir()
 	dir := releasedCopy(t, home)
 	work := map[string]string{

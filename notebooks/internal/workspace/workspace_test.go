@@ -1,7 +1,9 @@
 package workspace
 
 import (
+	"context"
 	"io"
+	"log"
 	"os"
 	"path/filepath"
 	"runtime/debug"
@@ -10,6 +12,18 @@ import (
 
 	"github.com/movingmesh/movingmesh/notebooks/internal/gotool"
 )
+
+// A copy must work with the library's modules and no others. "go test" fetches
+// only those that it compiles, so the rest are fetched before the proxy goes off.
+func TestMain(m *testing.M) {
+	if _, err := gotool.Go(context.Background(), ".", "mod", "download"); err != nil {
+		log.Print(err) // The cache may hold enough.
+	}
+	if err := os.Setenv("GOPROXY", "off"); err != nil {
+		panic(err)
+	}
+	os.Exit(m.Run())
+}
 
 func write(t *testing.T, path, text string) {
 	t.Helper()
@@ -26,7 +40,6 @@ func TestCheckoutIsUsedAsItStands(t *testing.T) {
 }
 
 func TestCopyIsAModuleThatFindsTheLibrary(t *testing.T) {
-	t.Setenv("GOPROXY", "off")
 	home := filepath.Join(t.TempDir(), "my work")
 	write(t, filepath.Join(home, "go.work"), "go 1.24.0\n")
 	want := filepath.Join(home, copyName)
@@ -86,7 +99,6 @@ func TestInstallKeepsTheUsersWork(t *testing.T) {
 }
 
 func TestCopyServesWhenTheSourceIsGone(t *testing.T) {
-	t.Setenv("GOPROXY", "off")
 	home := t.TempDir()
 	want, err := Notebooks(t.Context(), home, io.Discard)
 	if err != nil {
