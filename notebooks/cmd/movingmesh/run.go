@@ -109,6 +109,9 @@ func findNotebooks(ctx context.Context, names []string, log io.Writer) ([]string
 		}
 		return notebooksIn(dir)
 	}
+	// Cells are built with this version's driver, which needs this version's library.
+	// A notebook that lies in no module is built in the working directory's.
+	workspace.UpdateCopies(ctx, log, append([]string{"."}, names...)...)
 	var paths []string
 	for _, name := range names {
 		info, err := os.Stat(name)
@@ -163,7 +166,7 @@ func (r *notebookRun) execute(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	module, err := workspace.Module(ctx, filepath.Dir(path), ".")
+	module, err := workspace.Module(ctx, path, ".")
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package workspace
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -10,18 +11,19 @@ import (
 	"path/filepath"
 	"strings"
 
+	"golang.org/x/mod/modfile"
+
 	"github.com/movingmesh/movingmesh/notebooks"
 )
 
-// libraryDir holds the library's source within a copy. Jupyter hides it.
+// libraryDir holds the source of the library and the command within a copy. Jupyter hides it.
 const libraryDir = ".movingmesh"
+
+// relink mends paths for a copy, whose notebooks stand at the top, beside docs.
+var relink = strings.NewReplacer("](../docs/", "](docs/", "](../notebooks/", "](../", " notebooks/examples/", " examples/")
 
 // updateCopy makes dir a module that holds the notebooks and can build them.
 func updateCopy(ctx context.Context, dir string, log io.Writer) error {
-	files := fileSet{}
-	if err := files.add("", notebooks.Files, "."); err != nil {
-		return err
-	}
 	source, err := librarySource(ctx)
 	if err != nil {
 		if ctx.Err() == nil && isCopy(dir) {
@@ -29,52 +31,65 @@ func updateCopy(ctx context.Context, dir string, log io.Writer) error {
 		}
 		return err
 	}
-	if err := files.addModule(source); err != nil {
+	library, err := readGoMod(source)
+	if err != nil {
+		return err
+	}
+	files, err := copyFiles(source, library)
+	if err != nil {
 		return err
 	}
 	for d := range upFrom(filepath.Dir(dir)) {
 		// The go command refuses a module that lies under a go.work and is not in it.
 		if exists(filepath.Join(d, "go.work")) {
-			files["go.work"] = []byte("go " + goVersion(source) + "\n\nuse .\n")
+			files["go.work"] = []byte("go " + library.Go.Version + "\n\nuse .\n")
 		}
+	}
+	if sameFile(source, filepath.Join(dir, libraryDir)) {
+		// This is the copy's own "go tool movingmesh". To install would record the
+		// user's changes to the library as ours, and the next version would undo them.
+		return files.restore(dir)
 	}
 	written, kept, err := files.install(dir)
 	if written > 0 {
 		_, _ = fmt.Fprintf(log, "Your copy of the notebooks is in %s\n", dir)
 	}
 	for _, name := range kept {
-		_, _ = fmt.Fprintf(log, "Kept your %s, which differs from this version's; move it away to get that one.\n", name)
-	}
-	return err
-}
-
-// addModule adds the library, and a go.mod that requires it and all that it does.
-func (files fileSet) addModule(source string) error {
-	for _, root := range []string{"go.mod", "go.sum", "integrator", "mmpde", "notebooks/show"} {
-		if err := files.add(libraryDir, os.DirFS(source), root); err != nil {
-			return err
+		if name != "go.mod" && name != "go.sum" {
+			_, _ = fmt.Fprintf(log, "Kept your %s, which differs from this version's; move it away to get that one.\n", name)
 		}
 	}
-	mod, err := readGoMod(source)
 	if err != nil {
 		return err
 	}
-	var b strings.Builder
-	fmt.Fprintf(&b, "module %s\n\ngo %s\n\nrequire (\n\t%s v0.0.0\n", copyName, goVersion(source), modulePath)
-	for _, r := range mod.Require {
-		fmt.Fprintf(&b, "\t%s %s\n", r.Mod.Path, r.Mod.Version)
-	}
-	fmt.Fprintf(&b, ")\n\nreplace %s => ./%s\n", modulePath, libraryDir)
-	files["go.mod"] = []byte(b.String())
-	files["go.sum"] = files[libraryDir+"/go.sum"]
-	return nil
+	return errors.Join(
+		amend(filepath.Join(dir, "go.mod"), func(data []byte) ([]byte, error) { return requireLibrary(data, library) }),
+		amend(filepath.Join(dir, "go.sum"), func(data []byte) ([]byte, error) { return addLines(data, files["go.sum"]), nil }),
+	)
 }
 
-func goVersion(source string) string {
-	if mod, err := readGoMod(source); err == nil && mod.Go != nil {
-		return mod.Go.Version
+// copyFiles returns what a new copy holds.
+func copyFiles(source string, library *modfile.File) (fileSet, error) {
+	files, tree := fileSet{}, os.DirFS(source)
+	err := errors.Join(files.add("", notebooks.Files, "."), files.add("", tree, "docs"))
+	for name, data := range files {
+		if ext := path.Ext(name); ext == ".ipynb" || ext == ".md" {
+			files[name] = []byte(relink.Replace(string(data)))
+		}
 	}
-	return "1.24.0"
+	err = errors.Join(err, files.add(libraryDir+"/notebooks", notebooks.Files, "."))
+	for _, root := range []string{
+		"go.mod", "go.sum", "docs", "integrator", "mmpde",
+		"notebooks/notebooks.go", "notebooks/cmd", "notebooks/internal", "notebooks/show",
+	} {
+		err = errors.Join(err, files.add(libraryDir, tree, root))
+	}
+	if err != nil {
+		return nil, err
+	}
+	files["go.sum"] = files[libraryDir+"/go.sum"]
+	files["go.mod"], err = requireLibrary([]byte("module "+copyName+"\n"), library)
+	return files, err
 }
 
 // add adds, under prefix, the files at or below root, leaving out tests.

@@ -67,6 +67,18 @@ func (files fileSet) install(dir string) (written int, kept []string, err error)
 	return written, kept, WriteFile(manifestPath, manifest)
 }
 
+// restore writes those of the files that dir lacks.
+func (files fileSet) restore(dir string) error {
+	for name, data := range files {
+		if path := filepath.Join(dir, filepath.FromSlash(name)); !exists(path) {
+			if err := WriteFile(path, data); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 func digest(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data)) }
 
 // WriteFile creates or replaces a file, and any directories above it. An

@@ -78,7 +78,7 @@ func TestReleasedCopyOpensAndLosesNothing(t *testing.T) {
 	}
 
 	want, _ := fs.ReadFile(notebooks.Files, Index)
-	if got, err := os.ReadFile(filepath.Join(dir, Index)); err != nil || string(got) != string(want) {
+	if got, err := os.ReadFile(filepath.Join(dir, Index)); err != nil || string(got) != relink.Replace(string(want)) {
 		t.Errorf("the untouched index was not brought up to date (%v)", err)
 	}
 	if exists(filepath.Join(dir, ".movingmesh", "integrator", "gone.go")) {

@@ -2,8 +2,9 @@
 // which their cells are built.
 //
 // In a checkout, both are the checkout's own. Anywhere else the user is given a
-// copy: a directory with the notebooks, a go.mod, and in a hidden directory the
-// library's source, since the module may not be there to download later.
+// copy: a directory with the notebooks, the docs, a go.mod, and in a hidden
+// directory the source of the library and the command, since the module may not
+// be there to download later.
 package workspace
 
 import (
@@ -37,11 +38,11 @@ func Notebooks(ctx context.Context, dir string, log io.Writer) (string, error) {
 		return "", err
 	}
 	target := filepath.Join(dir, copyName)
-	for d := range upFrom(dir) {
+	for _, d := range around(dir) {
 		if isLibrary(d) {
 			return filepath.Join(d, "notebooks"), nil
 		}
-		if exists(filepath.Join(d, manifestName)) {
+		if hasManifest(d) {
 			target = d
 			break
 		}
@@ -52,26 +53,36 @@ func Notebooks(ctx context.Context, dir string, log io.Writer) (string, error) {
 	return target, nil
 }
 
-// Module returns a directory in which the go command can build cells that import
-// the library. It is the first module around one of dirs that is the library or
-// requires it, and failing that the source that this program was built from. If
-// that has gone, a copy of the notebooks in or above one of dirs will do.
-func Module(ctx context.Context, dirs ...string) (string, error) {
-	var around []string
-	for _, dir := range dirs {
-		dir, err := filepath.Abs(dir)
-		if err != nil {
-			return "", err
+// UpdateCopies brings up to date each copy that one of paths lies in, or would if
+// it existed. A failure is only told to log, since the copy may run as it is.
+func UpdateCopies(ctx context.Context, log io.Writer, paths ...string) {
+	updated := map[string]bool{}
+	for _, path := range paths {
+		dirs := around(path)
+		i := slices.IndexFunc(dirs, hasManifest)
+		if i < 0 || updated[dirs[i]] {
+			continue
 		}
-		around = slices.AppendSeq(around, upFrom(dir))
+		updated[dirs[i]] = true
+		if err := updateCopy(ctx, dirs[i], log); err != nil {
+			_, _ = fmt.Fprintf(log, "Warning: %s could not be brought up to date: %v\n", dirs[i], err)
+		}
 	}
-	for _, d := range around {
+}
+
+// Module returns a directory in which the go command can build cells that import
+// the library. It is the first module around one of paths that is the library or
+// requires it, and failing that the source that this program was built from. If
+// that has gone, a copy of the notebooks in or above one of paths will do.
+func Module(ctx context.Context, paths ...string) (string, error) {
+	dirs := around(paths...)
+	for _, d := range dirs {
 		if isLibrary(d) || requiresLibrary(d) {
 			return d, nil
 		}
 	}
 	if builtFrom() == "" {
-		for _, d := range around {
+		for _, d := range dirs {
 			if dir := filepath.Join(d, copyName); isCopy(dir) {
 				return dir, nil
 			}
@@ -82,7 +93,25 @@ func Module(ctx context.Context, dirs ...string) (string, error) {
 
 // isCopy reports whether dir is a copy of the notebooks that has its library.
 func isCopy(dir string) bool {
-	return exists(filepath.Join(dir, manifestName)) && isLibrary(filepath.Join(dir, libraryDir))
+	return hasManifest(dir) && isLibrary(filepath.Join(dir, libraryDir))
+}
+
+func hasManifest(dir string) bool { return exists(filepath.Join(dir, manifestName)) }
+
+// around lists each path and the directories above it, first as it is written
+// and then as its symbolic links lead.
+func around(paths ...string) (dirs []string) {
+	for _, path := range paths {
+		path, err := filepath.Abs(path)
+		if err != nil {
+			continue // The working directory has gone.
+		}
+		dirs = slices.AppendSeq(dirs, upFrom(path))
+		if target, err := filepath.EvalSymlinks(path); err == nil {
+			dirs = slices.AppendSeq(dirs, upFrom(target))
+		}
+	}
+	return dirs
 }
 
 // upFrom yields the absolute path dir and each directory above it.
@@ -96,6 +125,12 @@ func upFrom(dir string) iter.Seq[string] {
 func exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 func readGoMod(dir string) (*modfile.File, error) {
