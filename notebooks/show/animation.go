@@ -163,9 +163,7 @@ func subtract(layer, background *image.Paletted) {
 func player(filmJSON []byte) string {
 	sum := sha256.Sum256(filmJSON)
 	class := fmt.Sprintf("movingmesh-animation-%x", sum[:6])
-	return fmt.Sprintf(`<div class="%s"><em>This is one frame of an animation. To play it, run the cell or trust the notebook.</em></div>
-<script>{
-%s
-mountAll(%[1]q, %[3]s);
-}</script>`, class, playerScript, filmJSON)
+	const note = "This is one frame of an animation. To play it, run the cell or trust the notebook."
+	return fmt.Sprintf("<div class=%q><em>%s</em></div>\n", class, note) +
+		scriptTag(fmt.Sprintf("{\n%s\nmountAll(%q, %s);\n}", playerScript, class, filmJSON))
 }

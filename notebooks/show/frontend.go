@@ -67,6 +67,12 @@ func (f Frontend) fragment(html, text string) {
 	fmt.Print(text)
 }
 
+// scriptTag returns HTML that runs code. nbconvert's sanitiser turns a script
+// into text, but keeps these classes, which Jupyter's style sheet hides.
+func scriptTag(code string) string {
+	return `<div class="lm-Widget lm-mod-hidden ` + noMath + `"><script>` + code + `</script></div>`
+}
+
 func saveInstead(pattern string, data []byte) {
 	file := Must(os.CreateTemp("", "movingmesh-"+pattern))
 	Must(file.Write(data))

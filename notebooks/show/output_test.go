@@ -35,7 +35,7 @@ func TestTableShowsTextAsTyped(t *testing.T) {
 	out := record(t, true)
 	Table([]string{"<i>", "n"}, [][]any{{"<b>&|$x$", 1}, {errors.New("</table>")}})
 	for _, want := range []string{
-		`<th style="text-align:left">&lt;i&gt;</th><th style="text-align:right">n</th>`,
+		`left"><b>&lt;i&gt;</b></td><td role="columnheader" style="text-align:right"><b>n</b></td>`,
 		">&lt;b&gt;&amp;|$x$<",
 		`&lt;/table&gt;</td><td style="text-align:right"></td>`,
 		"mathjax_ignore",

@@ -76,38 +76,37 @@ func formatValue(v any) string {
 
 var shortExponent = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")
 
+// html uses no th, thead or tbody, which nbconvert's sanitiser shows as raw tags.
 func (t table) html() string {
 	var b strings.Builder
-	writeRow := func(tag string, cells []string) {
+	writeRow := func(format string, cells []string) {
 		b.WriteString("<tr>")
 		for j, cell := range cells {
 			align := "right"
 			if t.prose[j] {
 				align = "left"
 			}
-			fmt.Fprintf(&b, `<%s style="text-align:%s">%s</%[1]s>`, tag, align, escape(cell))
+			fmt.Fprintf(&b, format, align, escape(cell))
 		}
 		b.WriteString("</tr>\n")
 	}
 	b.WriteString("<table class=\"" + noMath + "\">\n")
 	if len(t.header) > 0 {
-		b.WriteString("<thead>")
-		writeRow("th", t.header)
-		b.WriteString("</thead>")
+		writeRow(`<td role="columnheader" style="text-align:%s"><b>%s</b></td>`, t.header)
 	}
-	b.WriteString("<tbody>\n")
 	for _, row := range t.rows {
-		writeRow("td", row)
+		writeRow(`<td style="text-align:%s">%s</td>`, row)
 	}
-	b.WriteString("</tbody></table>")
+	b.WriteString("</table>")
 	return b.String()
 }
 
 // noMath holds the classes that stop MathJax 2 and 3 from reading $...$.
 const noMath = "tex2jax_ignore mathjax_ignore"
 
+// escape breaks lines with empty blocks, since that sanitiser refuses br too.
 func escape(text string) string {
-	return strings.ReplaceAll(html.EscapeString(text), "\n", "<br>")
+	return strings.ReplaceAll(html.EscapeString(text), "\n", "<div></div>")
 }
 
 func (t table) text() string {

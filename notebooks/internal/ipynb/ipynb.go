@@ -93,6 +93,16 @@ func (nb *Notebook) Language() string {
 	return language
 }
 
+// MarkAsGo has nbconvert colour the code as Go. The mark is on each cell, since
+// GoNB empties the notebook's own pygments_lexer whenever it starts.
+func (nb *Notebook) MarkAsGo() {
+	for _, c := range nb.Cells {
+		if metadata := object(c["metadata"]); c.IsCode() && metadata != nil {
+			metadata["magics_language"] = "go"
+		}
+	}
+}
+
 func (c Cell) validate() error {
 	if kind, _ := c["cell_type"].(string); !slices.Contains([]string{"code", "markdown", "raw"}, kind) {
 		return errors.New(`its cell_type is not "code", "markdown" or "raw"`)

@@ -47,6 +47,9 @@ func Run(ctx context.Context, opts Options) error {
 }
 
 func (s *session) serve(ctx context.Context) error {
+	if err := checkPort(s.Port); err != nil {
+		return err
+	}
 	if s.noGo == nil {
 		if err := s.wrapGo(); err != nil {
 			return err

@@ -17,10 +17,26 @@ import (
 // and has no time limit. So it is tried first with the module cache alone, whose
 // contents were verified on arrival. A cell that imports something new still
 // downloads it.
+//
+// Until a set-up cell has added our module to the kernel's, go would look for
+// it on the network, or find names undefined. The wrapper gives the real cause.
 const goWrapper = `#!/bin/sh
 go=%s
+not_set_up() { grep -qs '^module gonb_' go.mod && ! grep -qsF '` + ourModule + `' go.mod; }
+advice="run the first cell, which sets the notebook up, and then the others above this one."
 case "$*" in "get" | "get -t")
+	if not_set_up && grep -qsF '"` + ourModule + `/' ./*.go; then
+		echo "This kernel does not know movingmesh yet: $advice" >&2
+		exit 1
+	fi
 	GOPROXY=off GONOPROXY=none GONOSUMDB='*' "$go" "$@" 2>/dev/null && exit
+esac
+case "$1" in get | build)
+	if not_set_up; then
+		"$go" "$@" && exit
+		echo "If this is a movingmesh notebook, $advice" >&2
+		exit 1
+	fi
 esac
 exec "$go" "$@"
 `

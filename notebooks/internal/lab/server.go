@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"syscall"
 	"time"
 )
 
@@ -31,6 +32,20 @@ type server struct {
 	cancel context.CancelFunc
 	exited chan struct{}
 	err    error // set before exited is closed
+}
+
+// checkPort says why the server could not listen on port, which Jupyter would
+// say only in its log. Port 0 always passes.
+func checkPort(port int) error {
+	listener, err := net.Listen("tcp", net.JoinHostPort(loopback, strconv.Itoa(port)))
+	if err == nil {
+		return listener.Close()
+	}
+	const advice = "choose another with -port, or leave -port out to take the first free one"
+	if errors.Is(err, syscall.EADDRINUSE) {
+		return fmt.Errorf("port %d is in use, perhaps by another `movingmesh lab`: %s", port, advice)
+	}
+	return fmt.Errorf("port %d cannot be used (%w): %s", port, err, advice)
 }
 
 // startServer runs argv, and returns once it answers.

@@ -2,6 +2,7 @@ package lab
 
 import (
 	"crypto/rand"
+	_ "embed"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -91,6 +92,9 @@ func pathList(paths ...string) string {
 
 type object = map[string]any
 
+//go:embed export.py
+var exportConfig []byte
+
 // configure writes the server's configuration. The token goes in a private
 // file because anyone on the machine can read a command line.
 func (s *session) configure(token string) error {
@@ -128,6 +132,8 @@ func (s *session) configure(token string) error {
 		"jupyter_lab_config.json":    config,
 		"labconfig/default_setting_overrides.json": {
 			"@jupyterlab/apputils-extension:notification": object{"fetchNews": "false", "checkForUpdates": false},
+			// Errors name lines.
+			"@jupyterlab/notebook-extension:tracker": object{"codeCellConfig": object{"lineNumbers": true}},
 		},
 		"migrated": {}, // Without it Jupyter copies old IPython files into the user's directories.
 	} {
@@ -135,7 +141,7 @@ func (s *session) configure(token string) error {
 			return err
 		}
 	}
-	return nil
+	return os.WriteFile(s.path("config", "jupyter_server_config.py"), exportConfig, 0o600)
 }
 
 // writeJSON writes a private file that appears whole or not at all.

@@ -64,6 +64,7 @@ func Run(ctx context.Context, nb *ipynb.Notebook, opt Options) error {
 	if language := nb.Language(); language != "" && !strings.EqualFold(language, "go") {
 		return fmt.Errorf("the notebook is written in %s, not Go", language)
 	}
+	nb.MarkAsGo()
 	for _, c := range nb.Cells {
 		if !Skips(c) {
 			c.SetOutputs(0, nil)
