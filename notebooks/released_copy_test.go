@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/movingmesh/movingmesh/notebooks/internal/whole"
 	"github.com/movingmesh/movingmesh/notebooks/internal/workspace"
 	"github.com/movingmesh/movingmesh/notebooks/show"
 )
@@ -41,10 +42,10 @@ func TestReleasedCopyRuns(t *testing.T) {
 	edited := strings.Replace(string(show.Must(os.ReadFile(filepath.Join(dir, index)))), `"# `, `"# My notes: `, 1)
 	goMod := string(show.Must(os.ReadFile(filepath.Join(dir, "go.mod"))))
 	if err := errors.Join(
-		workspace.WriteFile(filepath.Join(dir, index), []byte(edited)),
-		workspace.WriteFile(filepath.Join(dir, "go.mod"), []byte(goModEdit+"\n"+goMod)),
-		workspace.WriteFile(filepath.Join(dir, "week 2", "mine.ipynb"), []byte(edited)),
-		workspace.WriteFile(filepath.Join(scratch, "lone.ipynb"), []byte(edited)),
+		whole.WriteFile(filepath.Join(dir, index), []byte(edited)),
+		whole.WriteFile(filepath.Join(dir, "go.mod"), []byte(goModEdit+"\n"+goMod)),
+		whole.WriteFile(filepath.Join(dir, "week 2", "mine.ipynb"), []byte(edited)),
+		whole.WriteFile(filepath.Join(scratch, "lone.ipynb"), []byte(edited)),
 		os.Symlink(dir, filepath.Join(scratch, "folder")),
 		os.Symlink(filepath.Join(dir, index), filepath.Join(scratch, "link.ipynb")),
 		os.CopyFS(saved, os.DirFS(dir)),

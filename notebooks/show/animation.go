@@ -15,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/meshplot"
+	"github.com/movingmesh/movingmesh/notebooks/internal/whole"
 )
 
 const (
@@ -41,7 +42,7 @@ var playerScript string
 // Some 40 frames of curves fit easily.
 func Animation[F Figure](frames []F) {
 	if len(frames) < 1 || len(frames) > maxFrames {
-		panic(fmt.Errorf("show: an animation takes from 1 to %d frames, not %d", maxFrames, len(frames)))
+		fail(fmt.Errorf("show: an animation takes from 1 to %d frames, not %d", maxFrames, len(frames)))
 	}
 	figures := make([]Figure, len(frames))
 	for i, f := range frames {
@@ -62,18 +63,21 @@ func Animation[F Figure](frames []F) {
 // SaveGIF writes the frames to a new file, as an animated GIF for a lecture or a
 // web page. It fails rather than replace a file that holds anything else.
 func SaveGIF[F Figure](file string, frames []F) {
+	if replica != nil {
+		return // The cell itself has saved it.
+	}
 	var gif bytes.Buffer
 	if err := meshplot.WriteGIF(&gif, frames); err != nil {
-		panic(fmt.Errorf("show: %w", err))
+		fail(fmt.Errorf("show: %w", err))
 	}
 	if err := writeNew(file, gif.Bytes()); err != nil {
-		panic(fmt.Errorf("show: cannot save the animation: %w", err))
+		fail(fmt.Errorf("show: cannot save the animation: %w", err))
 	}
 	fmt.Printf("saved %s\n", file)
 }
 
 func writeNew(name string, data []byte) error {
-	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	err := whole.CreateFile(name, data)
 	if errors.Is(err, fs.ErrExist) {
 		// A cell that is run again gives the same bytes.
 		if info, err := os.Stat(name); err == nil && info.Size() == int64(len(data)) {
@@ -83,14 +87,7 @@ func writeNew(name string, data []byte) error {
 		}
 		return fmt.Errorf("%s exists: delete it, or choose another name", name)
 	}
-	if err != nil {
-		return err
-	}
-	_, err = file.Write(data)
-	if err = errors.Join(err, file.Close()); err != nil {
-		return errors.Join(err, os.Remove(name))
-	}
-	return nil
+	return err
 }
 
 // A film holds what its frames share once, and for each frame only the pixels

@@ -16,14 +16,15 @@ import (
 // is, never as HTML.
 type Controls struct {
 	ctx     context.Context
-	values  panel.Values
+	values  panel.Source
+	store   *panel.Store
 	view    panel.View
 	png     []byte
 	failure any
 }
 
 // Context ends when the figure is no longer wanted, as when a control has moved
-// again. Pass it to the solver.
+// again, when the reader presses Stop, or after a minute. Pass it to the solver.
 func (c *Controls) Context() context.Context { return c.ctx }
 
 // Slider returns the value of a slider from lo to hi, which starts at first.
@@ -59,12 +60,14 @@ func Menu[T any](c *Controls, label string, options ...T) T {
 			panic(fmt.Errorf("show: the menu %q has two options that read %q", label, names[i]))
 		}
 	}
-	return options[slices.Index(names, c.ask(panel.Menu, label, names, names[0]))]
+	return options[slices.Index(names, c.ask(panel.NewControl(panel.Menu, label, names, names[0])).Value)]
 }
 
 // Text returns what is in a text box, which at first is the given text. It can
 // be edited only where the controls are live.
-func (c *Controls) Text(label, first string) string { return c.ask(panel.Text, label, nil, first) }
+func (c *Controls) Text(label, first string) string {
+	return c.ask(panel.NewControl(panel.Text, label, nil, first)).Value
+}
 
 // Note adds a line above the figure, formatted as by [fmt.Sprintf].
 func (c *Controls) Note(format string, args ...any) {
@@ -85,20 +88,22 @@ func checkRange(label string, lo, hi, first float64) {
 }
 
 func (c *Controls) slider(label string, stops []string, first float64) float64 {
-	return Must(strconv.ParseFloat(c.ask(panel.Slider, label, stops, panel.Format(first)), 64))
+	return c.number(panel.NewControl(panel.Slider, label, stops, panel.Format(first)))
 }
 
-// ask adds a control to the view, unless it is there, and returns its value.
-func (c *Controls) ask(kind, label string, stops []string, first string) string {
-	control := panel.NewControl(kind, label, stops, first)
-	if value, ok := c.values[control.ID]; ok && (kind == panel.Text || slices.Contains(stops, value)) {
-		control.Value = value
-	}
-	switch i := slices.IndexFunc(c.view.Controls, func(other panel.Control) bool { return other.Label == label }); {
+func (c *Controls) number(slider panel.Control) float64 {
+	return Must(strconv.ParseFloat(c.ask(slider).Value, 64))
+}
+
+// ask adds a control to the view, unless it is there, and returns it at its value.
+func (c *Controls) ask(control panel.Control) panel.Control {
+	control = control.From(c.values)
+	control.File = c.store.File(control)
+	switch i := slices.IndexFunc(c.view.Controls, func(other panel.Control) bool { return other.Label == control.Label }); {
 	case i < 0:
 		c.view.Controls = append(c.view.Controls, control)
 	case c.view.Controls[i].ID != control.ID:
-		panic(fmt.Errorf("show: two different controls have the label %q", label))
+		panic(fmt.Errorf("show: two different controls have the label %q", control.Label))
 	}
-	return control.Value
+	return control
 }

@@ -33,4 +33,6 @@
 //
 // A cell fails by panicking. [Must] and [Check] do so on an error or a false
 // claim, and the other functions when they cannot show what they are given.
+// Under a kernel, where a reader is trying things, there is a message in place
+// of the panic, and a false claim is only noted.
 package show

@@ -1,8 +1,10 @@
 package show
 
 import (
+	"errors"
 	"fmt"
 	"html"
+	"io/fs"
 	"math"
 	"os"
 	"strings"
@@ -32,12 +34,14 @@ func Typeset(model *notation.Model) {
 // Equation returns the problem that is typed in a text box, in the notation of
 // package notation. The problem is typeset beside the box, and each parameter
 // gets a slider around its typed value. A slip ends the call, with its message.
-// Tables are read from the notebook's directory.
+// Tables are read from the notebook's directory, or else from examples within it.
+// Under a kernel, what is typed is kept in a problem file beside the notebook.
 func (c *Controls) Equation(label, first string) *notation.Model {
-	model := Must(notation.Read(strings.NewReader(c.Text(label, first)), os.DirFS(".").Open))
+	box := c.ask(panel.NewControl(panel.Equation, label, nil, first))
+	model := Must(notation.Read(strings.NewReader(box.Value), openTable))
 	parameters := model.Parameters()
 	for i, p := range parameters {
-		parameters[i].Value = c.slider(p.Name, stopsAround(p.Value), p.Value)
+		parameters[i].Value = c.number(box.Parameter(p.Name, stopsAround(p.Value), panel.Format(p.Value)))
 	}
 	model = Must(model.WithAll(parameters))
 	for _, warning := range model.Warnings() {
@@ -45,6 +49,16 @@ func (c *Controls) Equation(label, first string) *notation.Model {
 	}
 	c.view.MathML += mathml.FromLaTeX(model.LaTeX())
 	return model
+}
+
+func openTable(name string) (fs.File, error) {
+	file, err := os.DirFS(".").Open(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		if example, err := os.DirFS("examples").Open(name); err == nil {
+			return example, nil
+		}
+	}
+	return file, err
 }
 
 // stopsAround keeps a parameter's sign, on which the nature of an equation often

@@ -72,10 +72,10 @@ func (s sized) Draw(c draw.Canvas)              { layOut(1, s.figure).Draw(c) }
 // number of columns. Every panel gets the room that the largest needs.
 func Grid[F Figure](columns int, figures ...F) Figure {
 	if len(figures) == 0 {
-		panic(errors.New("show: no figure given"))
+		fail(errors.New("show: no figure given"))
 	}
 	if columns < 1 {
-		panic(fmt.Errorf("show: a grid needs at least one column, not %d", columns))
+		fail(fmt.Errorf("show: a grid needs at least one column, not %d", columns))
 	}
 	columns = min(columns, len(figures))
 	panels := layOut(columns, figures...)
@@ -107,7 +107,7 @@ func layOut[F Figure](columns int, figures ...F) *meshplot.Panels {
 func refuseNil[F Figure](figures []F) {
 	for _, f := range figures {
 		if v := reflect.ValueOf(f); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
-			panic(errors.New("show: cannot draw the figure: it is nil"))
+			fail(errors.New("show: cannot draw the figure: it is nil"))
 		}
 	}
 }
@@ -131,7 +131,7 @@ func rasterize(dpi, colours int, figures ...Figure) []*image.Paletted {
 	refuseNil(figures)
 	images, err := meshplot.Rasterize(figures, dpi, colours)
 	if err != nil {
-		panic(fmt.Errorf("show: %w", err))
+		fail(fmt.Errorf("show: %w", err))
 	}
 	return images
 }
@@ -140,7 +140,7 @@ func encodePNG(img image.Image) []byte {
 	var b bytes.Buffer
 	// The best compression would save a tenth, and take most of the time.
 	if err := png.Encode(&b, img); err != nil {
-		panic(err)
+		fail(err)
 	}
 	return b.Bytes()
 }

@@ -41,7 +41,11 @@ func Use(f Frontend) {
 func deliver(send func(Frontend)) {
 	frontendMu.Lock()
 	defer frontendMu.Unlock()
-	send(frontend)
+	if replica != nil {
+		return // The cell itself has shown this.
+	}
+	send(footnote.watch(frontend))
+	footnote.keepLast(frontend)
 	if frontend.Sync != nil {
 		frontend.Sync()
 	}

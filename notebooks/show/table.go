@@ -32,7 +32,7 @@ func newTable(header []string, rows [][]any) table {
 	columns := len(header)
 	for i, row := range rows {
 		if len(header) > 0 && len(row) > len(header) {
-			panic(fmt.Errorf("show: row %d of the table has %d values, but the header has %d", i+1, len(row), len(header)))
+			fail(fmt.Errorf("show: row %d of the table has %d values, but the header has %d", i+1, len(row), len(header)))
 		}
 		columns = max(columns, len(row))
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/movingmesh/movingmesh/notebooks"
 	"github.com/movingmesh/movingmesh/notebooks/internal/ipynb"
 	"github.com/movingmesh/movingmesh/notebooks/internal/runner"
+	"github.com/movingmesh/movingmesh/notebooks/internal/whole"
 	"github.com/movingmesh/movingmesh/notebooks/internal/workspace"
 )
 
@@ -212,5 +213,5 @@ func rewriteNotebook(path string, original []byte, nb *ipynb.Notebook) error {
 	if err != nil {
 		return err
 	}
-	return workspace.WriteFile(path, data)
+	return whole.WriteFile(path, data)
 }

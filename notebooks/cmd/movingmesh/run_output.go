@@ -10,7 +10,7 @@ import (
 
 	"github.com/movingmesh/movingmesh/notebooks/internal/ipynb"
 	"github.com/movingmesh/movingmesh/notebooks/internal/runner"
-	"github.com/movingmesh/movingmesh/notebooks/internal/workspace"
+	"github.com/movingmesh/movingmesh/notebooks/internal/whole"
 )
 
 // An outputDir receives executed notebooks and their figures.
@@ -67,7 +67,7 @@ func (d outputDir) save(path string, nb *ipynb.Notebook) (int, error) {
 	}
 	figures := figuresByName(nb)
 	for name, png := range figures {
-		if err := workspace.WriteFile(filepath.Join(dir, name), png); err != nil {
+		if err := whole.WriteFile(filepath.Join(dir, name), png); err != nil {
 			return 0, err
 		}
 	}
@@ -75,7 +75,7 @@ func (d outputDir) save(path string, nb *ipynb.Notebook) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	return len(figures), workspace.WriteFile(d.copyOf(path), data)
+	return len(figures), whole.WriteFile(d.copyOf(path), data)
 }
 
 // clearFigures creates dir, or removes from it the figures of an earlier run.

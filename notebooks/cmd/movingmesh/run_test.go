@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/movingmesh/movingmesh/notebooks/internal/ipynb"
-	"github.com/movingmesh/movingmesh/notebooks/internal/workspace"
+	"github.com/movingmesh/movingmesh/notebooks/internal/whole"
 	"github.com/movingmesh/movingmesh/notebooks/show"
 )
 
@@ -23,7 +23,7 @@ const (
 
 func saveNotebook(t *testing.T, path, text string) string {
 	t.Helper()
-	if err := workspace.WriteFile(path, []byte(text)); err != nil {
+	if err := whole.WriteFile(path, []byte(text)); err != nil {
 		t.Fatal(err)
 	}
 	return path

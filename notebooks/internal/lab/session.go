@@ -119,7 +119,8 @@ func (s *session) configure(token string) error {
 			"allow_origin": "", "allow_remote_access": false, "disable_check_xsrf": false,
 		},
 		"LabApp": object{
-			"open_browser": false,
+			"open_browser":          false,
+			"expose_app_in_browser": true, // Sliders put their current picture into the notebook.
 
 			// Each of these would otherwise use the network.
 			"news_url":                nil,

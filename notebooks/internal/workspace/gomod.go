@@ -9,6 +9,8 @@ import (
 
 	"golang.org/x/mod/modfile"
 	"golang.org/x/mod/semver"
+
+	"github.com/movingmesh/movingmesh/notebooks/internal/whole"
 )
 
 // requireLibrary adds to a copy's go.mod what it lacks of the library, its
@@ -62,5 +64,5 @@ func amend(path string, edit func([]byte) ([]byte, error)) error {
 	if err != nil || bytes.Equal(before, after) {
 		return err
 	}
-	return WriteFile(path, after)
+	return whole.WriteFile(path, after)
 }

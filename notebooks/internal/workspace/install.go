@@ -1,7 +1,6 @@
 package workspace
 
 import (
-	"crypto/rand"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -11,6 +10,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"github.com/movingmesh/movingmesh/notebooks/internal/whole"
 )
 
 // manifestName is the file that marks a copy. It holds the digest of each file
@@ -37,7 +38,7 @@ func (files fileSet) install(dir string) (written int, kept []string, err error)
 			return written, kept, err
 		case err == nil && digest(data) == after[name]:
 		case err != nil || digest(data) == before[name]:
-			if err := WriteFile(path, files[name]); err != nil {
+			if err := whole.WriteFile(path, files[name]); err != nil {
 				return written, kept, err
 			}
 			written++
@@ -64,14 +65,14 @@ func (files fileSet) install(dir string) (written int, kept []string, err error)
 	if err != nil {
 		return written, kept, err
 	}
-	return written, kept, WriteFile(manifestPath, manifest)
+	return written, kept, whole.WriteFile(manifestPath, manifest)
 }
 
 // restore writes those of the files that dir lacks.
 func (files fileSet) restore(dir string) error {
 	for name, data := range files {
 		if path := filepath.Join(dir, filepath.FromSlash(name)); !exists(path) {
-			if err := WriteFile(path, data); err != nil {
+			if err := whole.WriteFile(path, data); err != nil {
 				return err
 			}
 		}
@@ -80,23 +81,3 @@ func (files fileSet) restore(dir string) error {
 }
 
 func digest(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data)) }
-
-// WriteFile creates or replaces a file, and any directories above it. An
-// interruption leaves either the old contents or the new.
-func WriteFile(path string, data []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	draft := filepath.Join(filepath.Dir(path), ".movingmesh-"+rand.Text())
-	err := os.WriteFile(draft, data, 0o666)
-	if old, statErr := os.Stat(path); err == nil && statErr == nil {
-		err = os.Chmod(draft, old.Mode().Perm())
-	}
-	if err == nil {
-		err = os.Rename(draft, path)
-	}
-	if err != nil {
-		_ = os.Remove(draft)
-	}
-	return err
-}

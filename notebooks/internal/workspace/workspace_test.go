@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/movingmesh/movingmesh/notebooks/internal/gotool"
+	"github.com/movingmesh/movingmesh/notebooks/internal/whole"
 )
 
 // A copy must work with the library's modules and no others. "go test" fetches
@@ -27,7 +28,7 @@ func TestMain(m *testing.M) {
 
 func write(t *testing.T, path, text string) {
 	t.Helper()
-	if err := WriteFile(path, []byte(text)); err != nil {
+	if err := whole.WriteFile(path, []byte(text)); err != nil {
 		t.Fatal(err)
 	}
 }

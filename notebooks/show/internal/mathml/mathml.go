@@ -27,8 +27,9 @@ var symbols = func() map[string]string {
 	return m
 }()
 
-// FromLaTeX converts an aligned environment. What it does not know is shown as
-// an error, in place.
+// FromLaTeX converts an aligned environment. Each row becomes a line with two math
+// elements, for the page to align: browsers do not agree on how to align a table.
+// What it does not know is shown as an error, in place.
 func FromLaTeX(latex string) string {
 	tokens := parser(token.FindAllString(latex, -1))
 	var rows strings.Builder
@@ -39,10 +40,9 @@ func FromLaTeX(latex string) string {
 			right, _ = tokens.until(`\\`)
 		}
 		// The empty operand keeps the space before a leading "=".
-		rows.WriteString(`<mtr><mtd style="text-align:-webkit-right;padding:0.2ex 0" columnalign="right">` + left +
-			`</mtd><mtd style="text-align:-webkit-left;padding:0.2ex 0" columnalign="left"><mi></mi>` + right + "</mtd></mtr>")
+		rows.WriteString(`<math displaystyle="true">` + left + `</math><math displaystyle="true"><mi></mi>` + right + "</math>\n")
 	}
-	return `<math><mtable displaystyle="true">` + rows.String() + "</mtable></math>"
+	return rows.String()
 }
 
 func element(name, content string) string { return "<" + name + ">" + content + "</" + name + ">" }

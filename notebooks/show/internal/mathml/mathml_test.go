@@ -18,7 +18,7 @@ func TestFromLaTeX(t *testing.T) {
 		`\frac{\pi }{2.5}`:          "<mfrac><mrow><mi>π</mi></mrow><mrow><mn>2.5</mn></mrow></mfrac>",
 		`\sqrt{\Omega }s'`:          "<msqrt><mrow><mi>Ω</mi></mrow></msqrt><msup><mi>s</mi><mo>′</mo></msup>",
 		`\left|\varepsilon \right|`: "<mrow>" + fence("|") + "<mi>ε</mi>" + fence("|") + "</mrow>",
-		`0 &< x \\ &\text{<b>}`:     "<mo>&lt;</mo><mi>x</mi></mtd></mtr><mtr>",
+		`0 &< x \\ &\text{<b>}`:     "<mo>&lt;</mo><mi>x</mi></math>\n<math",
 		`\text{<b>}`:                "<mtext>&lt;b&gt;</mtext>",
 		`\unheard`:                  "<merror>",
 	} {
@@ -54,7 +54,7 @@ func TestAnyInputGivesWellFormedMarkup(t *testing.T) {
 		for range 12 {
 			latex += pieces[random.IntN(len(pieces))]
 		}
-		if err := xml.Unmarshal([]byte(FromLaTeX(latex)), new(struct{})); err != nil {
+		if err := xml.Unmarshal([]byte("<div>"+FromLaTeX(latex)+"</div>"), new(struct{})); err != nil {
 			t.Fatalf("%s: %v", latex, err)
 		}
 	}

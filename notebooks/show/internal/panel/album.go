@@ -25,6 +25,7 @@ var viewTime, albumTime = 5 * time.Second, 30 * time.Second
 // otherwise moved one at a time.
 type Album struct {
 	painter  *Painter
+	chosen   Source // for the controls that are not being varied
 	views    []View
 	pending  []Values
 	sliding  bool // the menus are done
@@ -34,8 +35,8 @@ type Album struct {
 }
 
 // NewAlbum begins with the view of the first values, which took so long to draw.
-func NewAlbum(p *Painter, first View, took time.Duration) *Album {
-	a := &Album{painter: p, views: []View{first}, patience: max(viewTime, 3*took), timeLeft: albumTime}
+func NewAlbum(p *Painter, chosen Source, first View, took time.Duration) *Album {
+	a := &Album{painter: p, chosen: chosen, views: []View{first}, patience: max(viewTime, 3*took), timeLeft: albumTime}
 	menus, size := ofKind(first, Menu), 1
 	for _, c := range first.Controls {
 		size = min(size*max(len(c.Stops), 1), maxViews)
@@ -110,33 +111,20 @@ func (a *Album) complete() bool {
 }
 
 // Fill computes the views that are left, and leaves out those that take too
-// long. If ctx ends first, a later call goes on from there.
-func (a *Album) Fill(ctx context.Context) {
-	for !a.complete() {
+// long. It returns them all, the first one first, or as many as it has when ctx ends.
+func (a *Album) Fill(ctx context.Context) []View {
+	for !a.complete() && ctx.Err() == nil {
 		start := time.Now()
 		limited, cancel := context.WithTimeout(ctx, min(a.patience, a.timeLeft))
-		view, ok := a.painter.paint(limited, a.pending[0], a.maxBytes)
-		cancel()
-		if ctx.Err() != nil {
-			return
-		}
-		if ok && !slices.ContainsFunc(a.views, view.sameValues) {
+		view, _ := a.painter.paint(limited, a.pending[0].over(a.chosen), a.maxBytes)
+		if limited.Err() == nil && !slices.ContainsFunc(a.views, view.sameValues) {
 			a.views = append(a.views, view)
 		}
+		cancel()
 		a.pending, a.timeLeft = a.pending[1:], a.timeLeft-time.Since(start)
 		a.advance()
 	}
-}
-
-func (v View) sameValues(w View) bool {
-	return slices.EqualFunc(v.Controls, w.Controls, func(a, b Control) bool { return a.ID == b.ID && a.Value == b.Value })
-}
-
-// HTML returns the controls over the album's views, which need no kernel. It
-// opens at the given view, which need not be one of them.
-func (a *Album) HTML(opening View) string {
-	views := append([]View{opening}, slices.DeleteFunc(slices.Clone(a.views), opening.sameValues)...)
-	return newPage(trimStops(views), "").html()
+	return trimStops(a.views)
 }
 
 // trimStops leaves each control only the stops for which there is a view.
@@ -155,4 +143,8 @@ func trimStops(views []View) []View {
 		}
 	}
 	return views
+}
+
+func (v View) sameValues(w View) bool {
+	return slices.EqualFunc(v.Controls, w.Controls, func(a, b Control) bool { return a.ID == b.ID && a.Value == b.Value })
 }

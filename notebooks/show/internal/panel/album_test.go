@@ -16,20 +16,18 @@ var (
 )
 
 // viewOf has the values in place of a picture.
-func viewOf(values Values, controls ...Control) View {
+func viewOf(values Source, controls ...Control) View {
 	var v View
 	for _, c := range controls {
-		if value, ok := values[c.ID]; ok {
-			c.Value = value
-		}
+		c = c.From(values)
 		v.Controls, v.Picture = append(v.Controls, c), v.Picture+c.Label+"="+c.Value+" "
 	}
 	return v
 }
 
-func albumOf(draw func(context.Context, Values) View) *Album {
-	painter := NewPainter(func(ctx context.Context, values Values, _ int) View { return draw(ctx, values) })
-	return NewAlbum(painter, draw(context.Background(), nil), 0)
+func albumOf(draw func(context.Context, Source) View) *Album {
+	painter, first := NewPainter(func(ctx context.Context, values Source, _ int) View { return draw(ctx, values) }), new(Store).Load
+	return NewAlbum(painter, first, draw(context.Background(), first), 0)
 }
 
 func (a *Album) count(part string) (n int) {
@@ -47,20 +45,20 @@ func TestAlbumReachesEveryControl(t *testing.T) {
 		many = append(many, NewControl(Slider, fmt.Sprint("s", i), sliderA.Stops, "0.5"))
 	}
 	for name, c := range map[string]struct {
-		controls func(Values) []Control
+		controls func(Source) []Control
 		want     []string
 	}{
-		"two sliders are combined": {func(Values) []Control { return []Control{sliderA, sliderB} }, []string{"a=0 b=1 ", "a=1 b=1e-4 "}},
-		"many are moved singly":    {func(Values) []Control { return many }, []string{"m=z a=0.5 ", "m=x a=0 b=0.01 ", "s3=1 "}},
-		"a menu reveals a slider": {func(v Values) []Control {
-			if v[menu.ID] == "z" {
+		"two sliders are combined": {func(Source) []Control { return []Control{sliderA, sliderB} }, []string{"a=0 b=1 ", "a=1 b=1e-4 "}},
+		"many are moved singly":    {func(Source) []Control { return many }, []string{"m=z a=0.5 ", "m=x a=0 b=0.01 ", "s3=1 "}},
+		"a menu reveals a slider": {func(v Source) []Control {
+			if menu.From(v).Value == "z" {
 				return []Control{menu, sliderB}
 			}
 			return []Control{menu, sliderA}
 		}, []string{"m=y a=1 ", "m=z b=1 ", "m=z b=1e-4 "}},
 	} {
-		a := albumOf(func(_ context.Context, v Values) View { return viewOf(v, c.controls(v)...) })
-		a.Fill(t.Context())
+		a := albumOf(func(_ context.Context, v Source) View { return viewOf(v, c.controls(v)...) })
+		views := a.Fill(t.Context())
 		if len(a.views) > maxViews || len(a.views) < maxViews*2/3 {
 			t.Errorf("%s: there are %d views", name, len(a.views))
 		}
@@ -70,7 +68,7 @@ func TestAlbumReachesEveryControl(t *testing.T) {
 			}
 		}
 		// The page looks up a view for whatever stop it offers.
-		for _, v := range trimStops(a.views) {
+		for _, v := range views {
 			for _, control := range v.Controls {
 				if !slices.Contains(control.Stops, control.Value) || slices.ContainsFunc(control.Stops, func(s string) bool { return a.count(control.Label+"="+s+" ") == 0 }) {
 					t.Errorf("%s: %s, at %s, offers %s", name, control.Label, control.Value, control.Stops)
@@ -91,8 +89,8 @@ func TestAlbumDoesNotWaitForEver(t *testing.T) {
 		"heeding its context": {func(ctx context.Context) { <-ctx.Done() }, 1},
 		"heeding nothing":     {func(context.Context) { <-t.Context().Done() }, 0},
 	} {
-		a := albumOf(func(ctx context.Context, v Values) View {
-			if v[menu.ID] == "y" {
+		a := albumOf(func(ctx context.Context, v Source) View {
+			if menu.From(v).Value == "y" {
 				c.stall(ctx)
 			}
 			return viewOf(v, menu)
@@ -104,25 +102,9 @@ func TestAlbumDoesNotWaitForEver(t *testing.T) {
 	}
 }
 
-func TestInterruptedAlbumGoesOn(t *testing.T) {
-	ctx, interrupt := context.WithCancel(t.Context())
-	a := albumOf(func(_ context.Context, v Values) View {
-		if v[menu.ID] == "y" {
-			interrupt()
-		}
-		return viewOf(v, menu)
-	})
-	if a.Fill(ctx); a.complete() {
-		t.Error("the album was not interrupted")
-	}
-	if a.Fill(t.Context()); len(a.views) != 3 {
-		t.Errorf("got %v", a.views)
-	}
-}
-
 func TestPageKeepsEachRowOnce(t *testing.T) {
-	views := []View{{MathML: "a</mtr>b</mtr>z"}, {}, {MathML: "a</mtr>c</mtr>z"}}
-	p := newPage(views, "")
+	views := []View{{MathML: "a\nb\nz"}, {}, {MathML: "a\nc\nz"}}
+	p := newPage(views, Link{})
 	for i, v := range p.Views {
 		got := v.MathML
 		for _, row := range v.Rows {

@@ -1,8 +1,9 @@
 // Package panel puts controls on a computation, for show.Sliders.
 //
 // A [View] is what the page shows for one choice of values. An [Album] holds
-// views that were computed beforehand, and a [Server] computes them on demand.
-// One script, panel.js, shows either.
+// views that were computed beforehand. A [Session] computes them on demand, from
+// the values in a [Store]. The page's screen.js shows either, and jupyter.js
+// reaches the session over a [Link].
 package panel
 
 import (
@@ -13,13 +14,16 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
+	"time"
 )
 
 // The kinds of control.
 const (
-	Slider = "slider"
-	Menu   = "menu"
-	Text   = "text"
+	Slider   = "slider"
+	Menu     = "menu"
+	Text     = "text"
+	Equation = "equation" // a text box that holds a problem
 )
 
 // A Control is a slider, a menu or a text box. Every value is held as the text
@@ -30,6 +34,17 @@ type Control struct {
 	Label string   `json:"label"`
 	Stops []string `json:"stops,omitempty"` // the values that it can take; none for a text box
 	Value string   `json:"value"`
+	File  string   `json:"file,omitempty"` // where an equation is kept, once it is edited
+}
+
+func (c Control) typed() bool { return c.Kind == Text || c.Kind == Equation }
+
+// Parameter returns the slider for a parameter of the equation in a box. Each text
+// has sliders of its own, so that an old one never overrides a typed value.
+func (c Control) Parameter(name string, stops []string, first string) Control {
+	slider := NewControl(Slider, name, stops, first)
+	slider.ID = c.ID + "-" + NewControl(Slider, name, stops, c.Value).ID
+	return slider
 }
 
 // NewControl returns a control at its first value. Its ID depends on all that
@@ -41,6 +56,27 @@ func NewControl(kind, label string, stops []string, first string) Control {
 
 // Values maps the IDs of controls to their values. The rest are at their first.
 type Values map[string]string
+
+// over returns the values, and for other controls the source's.
+func (v Values) over(source Source) Source {
+	return func(c Control) (string, bool) {
+		if value, ok := v[c.ID]; ok {
+			return value, true
+		}
+		return source(c)
+	}
+}
+
+// A Source gives a control's value, unless it is at its first.
+type Source func(Control) (value string, ok bool)
+
+// From returns the control at the source's value, if it can take that.
+func (c Control) From(source Source) Control {
+	if value, ok := source(c); ok && (c.typed() || slices.Contains(c.Stops, value)) {
+		c.Value = value
+	}
+	return c
+}
 
 // A Note is a line of plain text above the picture.
 type Note struct {
@@ -60,57 +96,69 @@ type View struct {
 
 // Draw computes a view, with a picture of about maxBytes at most, or of full
 // quality if that is 0. It reports a failure in the view.
-type Draw func(ctx context.Context, values Values, maxBytes int) View
+type Draw func(ctx context.Context, values Source, maxBytes int) View
 
 // A Painter lets several goroutines share a Draw, which it calls one at a time.
 type Painter struct {
 	draw Draw
-	busy chan struct{}
+	busy sync.Mutex
 }
 
 // NewPainter returns a Painter for draw.
-func NewPainter(draw Draw) *Painter { return &Painter{draw, make(chan struct{}, 1)} }
+func NewPainter(draw Draw) *Painter { return &Painter{draw: draw} }
 
-// paint gives up as soon as ctx ends, even if draw pays no heed to it.
-func (p *Painter) paint(ctx context.Context, values Values, maxBytes int) (view View, ok bool) {
-	select {
-	case p.busy <- struct{}{}:
-	case <-ctx.Done():
-		return View{}, false
-	}
+// grace is how long a draw has, once its context ends, to show what it has computed.
+const grace = 2 * time.Second
+
+// paint gives up soon after ctx ends, even if draw pays no heed to it.
+func (p *Painter) paint(ctx context.Context, values Source, maxBytes int) (view View, drawn bool) {
 	result := make(chan View, 1)
 	go func() {
-		defer func() { <-p.busy }()
+		p.busy.Lock()
+		defer p.busy.Unlock()
+		if ctx.Err() != nil {
+			result <- View{}
+			return
+		}
 		result <- p.draw(ctx, values, maxBytes)
 	}()
 	select {
 	case view = <-result:
-		return view, ctx.Err() == nil
+		return view, true
 	case <-ctx.Done():
+	}
+	select {
+	case view = <-result:
+		return view, true
+	case <-time.After(grace):
 		return View{}, false
 	}
 }
 
-//go:embed panel.js
-var script string
+var (
+	//go:embed screen.js
+	screenScript string
+	//go:embed jupyter.js
+	jupyterScript string
+)
 
 // A page is what the script is given.
 type page struct {
-	Views   []View   `json:"views"`             // The first is shown first.
-	Rows    []string `json:"rows,omitempty"`    // of the views' formulas
-	Address string   `json:"address,omitempty"` // of the Server, if there is one
+	Views []View   `json:"views"`          // The first is shown first.
+	Rows  []string `json:"rows,omitempty"` // of the views' formulas
+	Link  Link     `json:"link,omitzero"`
 }
 
 // newPage keeps each row of the formulas once, since a slider changes few of them.
-func newPage(views []View, address string) page {
-	p := page{Views: slices.Clone(views), Address: address}
+func newPage(views []View, link Link) page {
+	p := page{Views: slices.Clone(views), Link: link}
 	index := map[string]int{}
 	for i := range p.Views {
 		v := &p.Views[i]
 		if v.MathML == "" {
 			continue
 		}
-		for row := range strings.SplitAfterSeq(v.MathML, "</mtr>") {
+		for row := range strings.Lines(v.MathML) {
 			if _, ok := index[row]; !ok {
 				index[row], p.Rows = len(p.Rows), append(p.Rows, row)
 			}
@@ -121,15 +169,13 @@ func newPage(views []View, address string) page {
 	return p
 }
 
-// html returns a note for readers without scripts, and the script that replaces it.
-func (p page) html() string {
-	data := encode(p)
-	sum := sha256.Sum256(data)
-	return fmt.Sprintf(`<div class="movingmesh-sliders-%x tex2jax_ignore mathjax_ignore"><em>This picture has sliders. To use them, run the cell or trust the notebook.</em></div>
-<script>{
-%s
-mountAll("movingmesh-sliders-%[1]x", %[3]s);
-}</script>`, sum[:6], script, data)
+// Script returns a class, and the script that puts the controls in place of each
+// element of that class. They are live if the link answers, and otherwise choose
+// among the views.
+func Script(views []View, link Link) (class, script string) {
+	data := encode(newPage(views, link))
+	class = fmt.Sprintf("movingmesh-sliders-%.6x", sha256.Sum256(data))
+	return class, fmt.Sprintf("{\n%s\n%s\nmountAll(%q, %s);\n}", screenScript, jupyterScript, class, data)
 }
 
 // encode returns JSON that is safe inside a script element, as it escapes "<".
