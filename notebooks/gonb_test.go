@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"flag"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -30,7 +31,10 @@ func TestGoNBDrawsTheSameFigures(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			kernel := executeWithGoNB(t, name)
-			for i, cell := range execute(t, name).Cells {
+			for i, cell := range execute(t, read(t, name)).Cells {
+				for _, fault := range faults(kernel.Cells[i]) {
+					t.Errorf("under GoNB, cell %d %s", i+1, fault)
+				}
 				got, want := pictures(cell), pictures(kernel.Cells[i])
 				varies := slices.Contains(cell.Tags(), "timing")
 				if len(got) != len(want) || !varies && !slices.EqualFunc(got, want, bytes.Equal) {
@@ -82,6 +86,9 @@ func executeWithGoNB(t *testing.T, name string) *ipynb.Notebook {
 	var log bytes.Buffer
 	cmd := exec.CommandContext(t.Context(), "jupyter", "nbconvert", "--to", "notebook", "--execute",
 		"--ExecutePreprocessor.timeout=240", "--output-dir", dir, name)
+	// GoNB is never downloaded: the kernel must find it on this machine.
+	cmd.Env = append(os.Environ(), "MOVINGMESH_SLIDERS=stored",
+		"GONOPROXY=github.com/janpfeifer/gonb", "GONOSUMDB=github.com/janpfeifer/gonb", "GOVCS=*:off")
 	cmd.Stdout, cmd.Stderr = &log, &log
 	if err := gotool.Run(cmd); err != nil {
 		t.Fatalf("nbconvert: %v\n%s", err, log.Bytes())

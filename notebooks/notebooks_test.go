@@ -35,11 +35,10 @@ func read(t *testing.T, path string) *ipynb.Notebook {
 	return nb
 }
 
-func execute(t *testing.T, path string) *ipynb.Notebook {
+func execute(t *testing.T, nb *ipynb.Notebook) *ipynb.Notebook {
 	t.Helper()
-	nb := read(t, path)
 	if err := runner.Run(t.Context(), nb, runner.Options{Module: ".", Dir: ".", Timeout: 4 * time.Minute}); err != nil {
-		t.Fatalf("%s: %v", path, err)
+		t.Fatal(err)
 	}
 	return nb
 }
@@ -71,7 +70,7 @@ func dependOnLibrary(t *testing.T) {
 	}
 }
 
-// The notebooks check their own numbers, with show.Check.
+// The notebooks, and the answers to their exercises, check their own numbers, with show.Check.
 func TestNotebooksRun(t *testing.T) {
 	if testing.Short() {
 		t.Skip("executes the whole course")
@@ -81,7 +80,7 @@ func TestNotebooksRun(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			stored := read(t, name)
-			for i, cell := range execute(t, name).Cells {
+			for i, cell := range execute(t, withAnswers(read(t, name))).Cells[:len(stored.Cells)] {
 				was := stored.Cells[i]
 				if got, want := len(pictures(cell)), len(pictures(was)); got != want {
 					t.Errorf("cell %d draws %d pictures, but has %d stored", i+1, got, want)
@@ -132,6 +131,12 @@ func faults(cell ipynb.Cell) (found []string) {
 	for _, output := range cell.Outputs() {
 		if output.IsFailure() || output["name"] == "stderr" {
 			found = append(found, "holds an error: "+output.Text())
+		}
+		if strings.Contains(output.Text(), "movingmesh-callout") {
+			found = append(found, "holds a false claim or a failure: "+output.Text())
+		}
+		if strings.Contains(output.Text(), `"link":`) {
+			found = append(found, "holds live sliders: execute it with MOVINGMESH_SLIDERS=stored")
 		}
 		if strings.Contains(output.Text(), "<progress") {
 			found = append(found, "holds a progress bar that was never done")

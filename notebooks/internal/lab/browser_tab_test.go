@@ -23,10 +23,11 @@ func withText(selector, text string) string {
 	return fmt.Sprintf(`[...document.querySelectorAll(%q)].find(e => e.textContent == %q)`, selector, text)
 }
 
-// A tab is a page in a headless Chromium.
+// A tab is a page in a headless browser. One in Firefox can only open pages and evaluate scripts.
 type tab struct {
 	*testing.T
-	page *rod.Page
+	page    *rod.Page
+	firefox *firefox
 }
 
 // requireChromium skips the test unless there is a browser, and returns it.
@@ -57,8 +58,9 @@ func newTab(t *testing.T, chromium string) *tab {
 	check(t, browser.Connect())
 	page, err := browser.Page(proto.TargetCreateTarget{})
 	check(t, err)
-	check(t, page.SetViewport(&proto.EmulationSetDeviceMetricsOverride{Width: 1300, Height: 1000}))
-	b := &tab{t, page}
+	// This is what a browser leaves of a 1366 by 768 screen.
+	check(t, page.SetViewport(&proto.EmulationSetDeviceMetricsOverride{Width: 1366, Height: 660}))
+	b := &tab{T: t, page: page}
 	t.Cleanup(func() {
 		if t.Failed() {
 			b.screenshot("failure")
@@ -71,11 +73,18 @@ func (b *tab) open(address string) {
 	b.Helper()
 	// Leaving a notebook that has changed would raise a dialog.
 	b.eval(`addEventListener('beforeunload', e => e.stopImmediatePropagation(), true)`)
+	if b.firefox != nil {
+		b.firefox.call("browsingContext.navigate", object{"context": b.firefox.context, "url": address, "wait": "complete"})
+		return
+	}
 	check(b.T, b.page.Timeout(patience).Navigate(address))
 }
 
 func (b *tab) eval(expression string) string {
 	b.Helper()
+	if b.firefox != nil {
+		return b.firefox.eval(`String((` + expression + `))`)
+	}
 	result, err := b.page.Timeout(patience).Eval(`() => String((` + expression + `))`)
 	check(b.T, err)
 	return result.Value.Str()
@@ -124,7 +133,7 @@ func (b *tab) screenshotOf(element, name string) {
 }
 
 func (b *tab) screenshot(name string) {
-	if dir := os.Getenv("LAB_SCREENSHOTS"); dir != "" {
+	if dir := os.Getenv("LAB_SCREENSHOTS"); dir != "" && b.page != nil {
 		time.Sleep(time.Second) // for scrolling and fading to end
 		png, err := b.page.Timeout(patience).Screenshot(false, nil)
 		check(b.T, err)
@@ -143,6 +152,11 @@ func panelWith(label string) panel {
 func (p panel) find(selector string) string { return fmt.Sprintf(`%s?.querySelector(%q)`, p, selector) }
 func (p panel) says(text string) string     { return fmt.Sprintf(`%s?.textContent.includes(%q)`, p, text) }
 
+func (p panel) live() string { return p.says("The controls are live") }
+func (p panel) button(text string) string {
+	return fmt.Sprintf(`[...%s?.querySelectorAll('button') ?? []].find(e => e.textContent == %q && !e.hidden)`, p, text)
+}
+
 func (p panel) control(label string) string {
 	return fmt.Sprintf(`[...%s?.querySelectorAll('label') ?? []].find(e => e.firstChild.textContent == %q)?.lastChild`, p, label)
 }
@@ -159,6 +173,10 @@ func (b *tab) redraw(p panel, what string, act func()) {
 func (b *tab) press(p panel, label string, key input.Key) {
 	b.Helper()
 	b.focus(p.control(label))
+	if b.firefox != nil {
+		b.firefox.press(key)
+		return
+	}
 	check(b.T, b.page.Keyboard.Type(key))
 }
 
@@ -173,5 +191,5 @@ func (b *tab) write(p panel, label, text string) {
 	b.Helper()
 	b.focus(p.control(label))
 	b.eval(p.control(label) + `.select()`)
-	check(b.T, b.page.InsertText(text))
+	b.eval(fmt.Sprintf(`document.execCommand('insertText', false, %q)`, text))
 }
