@@ -2,13 +2,9 @@ package mmpde
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"time"
-
-	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
 )
 
 // An Estimate is the error of an answer, and how that answer was reached.
@@ -24,6 +20,10 @@ type Estimate struct {
 	RelTol   float64
 	// Degree is that of the elements, and 0 for the paper's method.
 	Degree int
+	// Amplification is the most by which the equation magnified an earlier error by the
+	// final time, relative to the growth of the solution's range. It is near 1 for
+	// diffusion, and huge for an ill-conditioned problem. It is 0 if no elements measured it.
+	Amplification float64
 	// Work is that of all the runs together, initial meshes included.
 	Work Stats
 }
@@ -31,7 +31,7 @@ type Estimate struct {
 // SolveToAccuracy solves a problem to a relative accuracy, and estimates the error.
 //
 // If T1 is +Inf the answer is the time of the singularity, Solution.Blowup.T, and
-// the accuracy is relative to t* − T0. Otherwise it is the last frame. That frame,
+// the accuracy is relative to t* − T0. Otherwise, or if the solution settles, it is the last frame. That frame,
 // and the snapshots at Settings.Times, hold each component to the accuracy times its
 // own variation. At the end, no error exceeds the accuracy times the frame's Max.
 //
@@ -82,62 +82,9 @@ func (j *job) solveToAccuracy(ctx context.Context, p Problem, accuracy float64) 
 	}
 	task := j.elementsJob(ampleWork)
 	task.AgainstMax = true
-	outcome := ladder.Climb(ctx, task, accuracy)
-	sol, err := j.fromOutcome(outcome, 0)
-	settled := outcome.Met || outcome.Error.Relative < tolerable || ctx.Err() != nil
-	switch {
-	case sol == nil || sol.Status == Cancelled:
-	case err == nil && j.model.Endless() && sol.Status != Vanished && sol.Blowup == nil:
-		sol.Estimate.Error, err = math.Inf(1), &Error{T: sol.Last().T, Err: fmt.Errorf("%w: %w", ErrAccuracy, errNoBlowup)}
-	case !outcome.Met:
-		err = shortfall(sol, outcome.Error, err)
-	case errors.Is(err, ErrBlowup):
+	sol, err := j.fromVerdict(task.Climb(ctx, accuracy), 0, true)
+	if sol != nil && sol.Status == BlewUp && !j.model.Endless() {
 		sol.Estimate.Error = math.Inf(1) // There is no answer at T1.
-	case outcome.Shifted:
-		sol.Warnings = append(sol.Warnings, blurred(outcome))
-	}
-	if settled && (outcome.Met || accuracy < finestRefined) || j.given.Elements != nil || j.unfitForDifferences() != nil {
-		return sol, err
-	}
-	// The differences have other weaknesses than the elements, so they may yet succeed.
-	other, otherErr := j.refineToAccuracy(ctx, p, accuracy)
-	if other != nil && sol != nil {
-		other.Estimate.Work.add(sol.Estimate.Work)
-		sol.Estimate.Work = other.Estimate.Work
-	}
-	if otherErr == nil && outcome.Best.Err == nil {
-		if gap := outcome.Best.Compare(other.answer(), accuracy/4); gap.Relative > outcome.Error.Relative+tolerable {
-			return sol, err // Both cannot be right, and the differences step over more.
-		}
-	}
-	if sol == nil || otherErr == nil || len(sol.Frames) == 0 || other != nil && other.Estimate.Error < sol.Estimate.Error {
-		return other, otherErr
 	}
 	return sol, err
-}
-
-// finestRefined is about the best accuracy that the paper's method can reach.
-const finestRefined = 1e-11
-
-// shortfall explains why an accuracy was missed. Failure is that of the best run, if any.
-func shortfall(sol *Solution, gap ladder.Gap, failure error) error {
-	relative := gap.Relative
-	cause := fmt.Errorf("the best estimate of the relative error is %.2g", relative)
-	if gap.T < sol.Last().T {
-		cause = fmt.Errorf("%w, in the snapshot at t = %g", cause, gap.T)
-	}
-	var e *Error
-	switch {
-	case errors.As(failure, &e) && errors.Is(failure, ErrBlowup):
-		// A singularity that the runs do not agree on may be their own doing.
-		if sol.Estimate.Error = math.Inf(1); relative < tolerable {
-			return failure
-		}
-		cause = fmt.Errorf("a run found that %v, but no second run confirmed it", e.Err)
-	case errors.As(failure, &e):
-		cause = e.Err
-	case math.IsInf(relative, 1):
-		cause = errors.New("no two runs came to the same end")
-	}
-	return &Error{T: sol.Last().T, Err: fmt.Errorf("%w: %w", ErrAccuracy, cause)}
 }

@@ -32,7 +32,7 @@ func (p Scalar) posed() (*model.Model, error) {
 	m := &model.Model{
 		Names: []string{cmp.Or(p.Name, "u")}, X0: p.X0, X1: p.X1, T0: p.T0, T1: p.T1,
 		Geometry: int(p.Geometry), Interfaces: slices.Clone(p.Interfaces), Periodic: p.Periodic, Ends: p.Ends,
-		Breaks: sortedSet(p.Breaks), Places: sortedSet(p.Places),
+		Breaks: sortedSet(p.Breaks), Places: sortedSet(p.Places), PrefersElements: p.Method == ByElements, Switched: p.Switched,
 		Capacity: scalarTerm(p.Capacity), Flux: scalarTerm(p.Flux), Source: scalarTerm(p.Source),
 		Left: scalarBoundary(p.Left), Right: scalarBoundary(p.Right),
 	}
@@ -52,7 +52,7 @@ func (p System) posed() (*model.Model, error) {
 	m := &model.Model{
 		Names: slices.Clone(p.Names), X0: p.X0, X1: p.X1, T0: p.T0, T1: p.T1,
 		Geometry: int(p.Geometry), Interfaces: slices.Clone(p.Interfaces), Periodic: p.Periodic, Ends: p.Ends,
-		Breaks: sortedSet(p.Breaks), Places: sortedSet(p.Places),
+		Breaks: sortedSet(p.Breaks), Places: sortedSet(p.Places), PrefersElements: p.Method == ByElements, Switched: p.Switched,
 		Capacity: systemTerm(p.Capacity), Flux: systemTerm(p.Flux), Source: systemTerm(p.Source),
 		CapacityMatrix: p.CapacityMatrix, Mixed: p.Mixed,
 		Left: model.Boundary(p.Left), Right: model.Boundary(p.Right),
@@ -64,6 +64,14 @@ func (p System) posed() (*model.Model, error) {
 			Name: v.Name, Initial: v.Initial, Rate: stateFunc(v.Rate), Residual: stateFunc(v.Residual),
 			Integrand: v.Integrand, Locates: model.Place(v.Locates), Condition: model.Boundary(v.Condition),
 		})
+	}
+	unknowns := slices.Concat(m.Names, variableNames(m))
+	for _, name := range p.Auxiliary {
+		k := slices.Index(unknowns, name)
+		if k < 1 {
+			return nil, refuse("Auxiliary", "must name unknowns other than the first, not %q", name)
+		}
+		m.Unjudged = append(m.Unjudged, k)
 	}
 	return m, nil
 }

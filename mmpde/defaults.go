@@ -100,7 +100,7 @@ func (s *Settings) suitRadau(m *model.Model) bool {
 func (j *job) heedFeatures() {
 	j.chooseInterfaces()
 	config := j.settings.config()
-	if config.Features = j.features; j.model.Length() > 0 && config.Attends(j.model) {
+	if config.Features = j.features; j.model.Length() > 0 && config.WeighsSources(j.model) {
 		j.chose("Monitor", fmt.Sprint(j.settings.Monitor, ", raised at thin features"), "the nodes might never meet them otherwise")
 	}
 }

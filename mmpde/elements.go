@@ -10,6 +10,7 @@ import (
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/differences"
 	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
+	"github.com/movingmesh/movingmesh/mmpde/internal/elements/runs"
 	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 	"github.com/movingmesh/movingmesh/mmpde/internal/run"
@@ -29,7 +30,7 @@ func (j *job) continuesSingularity() bool {
 
 // elementsJob returns what the settings ask of the elements. A higher MaxSteps than
 // the default raises the limit of work in proportion.
-func (j *job) elementsJob(work float64) ladder.Job {
+func (j *job) elementsJob(work float64) runs.Job {
 	s := j.settings
 	var watched *spreader
 	plan := planOf(j, func(field *piecewise.Field) Frame {
@@ -42,12 +43,12 @@ func (j *job) elementsJob(work float64) ladder.Job {
 		Singular: j.seeksSingularity(), MaxStep: s.MaxStep, MaxSteps: s.MaxSteps, MaxWork: work * max(float64(s.MaxSteps)/defaultMaxSteps, 1),
 	}
 	if e := s.Elements; e != nil {
-		options.Degree, options.Tolerance, options.Still = e.Degree, e.Tolerance, e.Still
+		options.Degree, options.Tolerance, options.FixedMesh = e.Degree, e.Tolerance, e.Still
 	}
 	if s.From != nil {
 		options.Knots = s.From.Elements
 	}
-	return ladder.Job{Model: j.model, Features: j.features, Plan: plan, Options: options}
+	return runs.Job{Model: j.model, Features: j.features, Plan: plan, Options: options}
 }
 
 // solveByElements makes the one run that Settings.Elements names.
@@ -55,16 +56,25 @@ func (j *job) solveByElements(ctx context.Context) (*Solution, error) {
 	task := j.elementsJob(ampleWork)
 	task.Options.Tolerance = cmp.Or(task.Options.Tolerance, 1e-6)
 	r := task.Solve(ctx)
-	return j.fromOutcome(ladder.Outcome{Best: r, Error: ladder.Unknown, Work: r.Stats}, j.given.N)
+	return j.fromOutcome(runs.Outcome{Best: r, Verdict: ladder.Verdict{Error: ladder.Unknown}, Work: r.Stats}, j.given.N)
+}
+
+// fromVerdict is fromOutcome for runs that the ladder has judged.
+func (j *job) fromVerdict(o runs.Outcome, cells int, accuracyNamed bool) (*Solution, error) {
+	sol, err := j.fromOutcome(o, cells)
+	if sol == nil {
+		return nil, err
+	}
+	return sol, sol.pronounce(o.Verdict, err, accuracyNamed)
 }
 
 // fromOutcome makes a solution of the best run, with frames of so many cells, or of
 // enough to show the elements if that is 0.
-func (j *job) fromOutcome(o ladder.Outcome, cells int) (*Solution, error) {
+func (j *job) fromOutcome(o runs.Outcome, cells int) (*Solution, error) {
 	best := o.Best
 	j = j.with(func(s *Settings) {
 		options := best.Options
-		s.Elements = &Elements{Degree: options.Degree, Tolerance: options.Tolerance, Still: options.Still}
+		s.Elements = &Elements{Degree: options.Degree, Tolerance: options.Tolerance, Still: options.FixedMesh}
 		s.N, s.RelTol = cmp.Or(cells, min(max(options.Degree*best.Stats.Elements, 100), 2000)), options.Tolerance
 	})
 	j.choices = nil
@@ -78,9 +88,9 @@ func (j *job) fromOutcome(o ladder.Outcome, cells int) (*Solution, error) {
 		Status: best.Status, Err: best.Err, History: best.History, TimeLeft: best.TimeLeft,
 		Frames: s.entries(best.Frames), Snapshots: s.entries(best.Snapshots), Crossings: s.entries(best.Crossings),
 	})
-	sol.Warnings, sol.Paths, sol.Stats = warningsOf(best.Warnings...), pathsOf(best.Frames), statsOf(best.Stats)
+	sol.Warnings, sol.Paths, sol.Stats = append(warningsOf(best.Warnings...), sol.Warnings...), pathsOf(best.Frames), statsOf(best.Stats)
 	sol.Stats.Elapsed, sol.Estimate.Error, sol.Estimate.Work = best.Elapsed, o.Error.Final, statsOf(o.Work)
-	sol.ErrorBars = best.Each(o.Error)
+	sol.ErrorBars, sol.Estimate.Amplification = best.Each(o.Error), best.Amplification.Final
 	first, options := best.Frames[0].Item, best.Options
 	sol.resume = func(ctx context.Context, from Frame, t float64) (Frame, error) {
 		return j.newSpreader(first).resume(ctx, options, from, t)
@@ -195,7 +205,7 @@ func (s *spreader) resume(ctx context.Context, options elements.Options, from Fr
 	if from.field == nil {
 		return Frame{}, errBrokenFrame
 	}
-	r := ladder.Job{Model: s.job.model, Features: s.job.features, Options: options}.Resume(ctx, from.field, t)
+	r := runs.Job{Model: s.job.model, Features: s.job.features, Options: options}.Resume(ctx, from.field, t)
 	if len(r.Frames) == 0 || r.Last().T != t {
 		return Frame{}, &Error{T: from.T, Err: cmp.Or(r.Err, ErrBlowup)}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
 	"github.com/movingmesh/movingmesh/mmpde/internal/run"
 )
 
@@ -41,9 +42,7 @@ var (
 	// ErrStalled means that the steps became too short to get anywhere.
 	ErrStalled = run.ErrStalled
 	// ErrAccuracy means that SolveToAccuracy fell short.
-	ErrAccuracy = errors.New("the accuracy was not reached")
-
-	errNoBlowup = errors.New("the solution does not blow up")
+	ErrAccuracy = ladder.ErrAccuracy
 )
 
 // public turns an internal package's refusal into an InputError.

@@ -164,6 +164,12 @@ func (f Frame) onRing(offset float64) float64 {
 	return offset
 }
 
+// valueNear returns component k at an offset, or at the nearer end if that is beyond it.
+func (f Frame) valueNear(k int, offset float64) float64 {
+	u, _ := f.interpolate(k, min(max(f.onRing(offset), f.Offset[0]), f.Offset[len(f.Offset)-1]))
+	return u
+}
+
 // newState returns u and ux as a problem's functions read them, for state to fill.
 func (f Frame) newState() (u, ux []float64) {
 	u = append(make([]float64, len(f.U)), f.Values...)

@@ -74,7 +74,7 @@ func planOf[F any](j *job, frame func(F) Frame) run.Plan[F] {
 	m, s := j.model, j.settings
 	plan := run.Plan[F]{
 		T0: m.T0, T1: m.T1, MaxFrames: s.MaxFrames, MaxCrossings: frameBudget / s.frameSize(m),
-		Times: s.Times, Levels: s.Levels, Stop: s.Stop.level, Depth: s.depth, ToRoundOff: s.PlainArithmetic,
+		Times: s.Times, Levels: s.Levels, Stop: s.Stop.level, StopFraction: s.stopFraction, ToRoundOff: s.PlainArithmetic,
 		Progress: s.Progress, SlowGrowth: s.Monitor == Exponential(), Busy: j.features.Last(m.T0) - m.T0, Jumps: j.features.Jumps,
 	}
 	for _, event := range s.Events {
@@ -114,6 +114,9 @@ func (j *job) solution(result run.Result[Frame]) (*Solution, error) {
 	if last := sol.Last(); !math.IsInf(result.TimeLeft, 1) {
 		sol.Blowup = &Blowup{T: last.T + last.TimeLeft, X: j.model.Wrap(last.Peak().X)}
 	}
+	if unsure := j.features.Unsure; unsure != nil && sol.Last().T > unsure.T {
+		sol.Warnings = warningsOf(*unsure)
+	}
 	if err := j.judge(sol, result.Trouble, public(result.Err)); err != nil {
 		return sol, &Error{T: sol.Last().T, Err: err}
 	}
@@ -125,7 +128,7 @@ func (j *job) solution(result run.Result[Frame]) (*Solution, error) {
 func (j *job) judge(sol *Solution, trouble *fault.Warning, err error) error {
 	m := j.model
 	if trouble != nil {
-		sol.Warnings = warningsOf(*trouble)
+		sol.Warnings = append(sol.Warnings, warningsOf(*trouble)...)
 	}
 	switch {
 	case trouble == nil && sol.Status == BlewUp && !m.Endless():

@@ -54,7 +54,7 @@ func (j *job) solveByDifferences(ctx context.Context) (*Solution, error) {
 	plan.Capture, plan.InitialMax = p.capture(solver), p.setup.InitialMax()
 	sol, err := j.solution(run.Drive(ctx, solver, plan))
 	if len(sol.Warnings) == 0 {
-		warnings = append(warnings, solver.Doubts(nodalFrames(sol.Frames), nodalFrames(sol.Snapshots), sol.Blowup != nil)...)
+		warnings = append(warnings, solver.Warnings(nodalFrames(sol.Frames), nodalFrames(sol.Snapshots), sol.Blowup != nil)...)
 	}
 	stats := solver.Stats()
 	sol.Warnings, sol.resume = append(warningsOf(warnings...), sol.Warnings...), p.resume

@@ -68,6 +68,13 @@ type Scalar struct {
 	Ends func(t float64) (x0, x1 float64)
 	// Mixed is μ in a further flux μ u_xt, so 1 gives the term u_xxt.
 	Mixed func(x, t, u, ux float64) float64
+
+	// Switched says that the source or a condition jumps when u crosses some level, as
+	// under a thermostat. The elements then give the limit of a smoothed switch.
+	Switched bool
+	// Method, if it is ByElements, as in a typed problem, has [Solve] use them alone
+	// when the settings name no method.
+	Method Method
 }
 
 // A System is several equations of the form of a [Scalar], coupled through
@@ -105,6 +112,12 @@ type System struct {
 	// LeftCoupled and RightCoupled replace Left and Right, for conditions that
 	// combine the fluxes of several components.
 	LeftCoupled, RightCoupled CoupledBoundary
+
+	// Auxiliary names components and variables that only help to pose the problem, as
+	// u_t does in a wave equation. An accuracy does not apply to them.
+	Auxiliary []string
+	Switched  bool
+	Method    Method
 }
 
 // A Given is a known function with no PDE: only the mesh is solved for.

@@ -4,12 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/movingmesh/movingmesh/integrator"
-	"github.com/movingmesh/movingmesh/mmpde/internal/model"
+	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 	"github.com/movingmesh/movingmesh/mmpde/internal/run"
 )
@@ -23,215 +22,145 @@ const (
 	workBudget = 4e7
 )
 
-// A refinery solves to an accuracy by the paper's method, on ever finer meshes. It
-// compares at least three runs.
+// A refinery is the paper's method as a ladder.Method, on ever finer meshes.
 type refinery struct {
+	*job
 	problem  Problem
-	model    *model.Model
-	accuracy float64
-	settings Settings
-	// choseOrder says that the order is the refinery's own, and may be lowered.
-	choseOrder bool
+	next     Settings
+	answered int // the runs that ended well
+	work     Stats
+}
 
-	previous   *Solution
-	difference float64 // between previous and the run before it
-	best       *Solution
-	estimate   Estimate
-	work       Stats
-	spent      float64
+// A refined is one of its runs.
+type refined struct {
+	*Solution
+	err error
 }
 
 // refineToAccuracy is SolveToAccuracy by the paper's method.
 func (j *job) refineToAccuracy(ctx context.Context, p Problem, accuracy float64) (*Solution, error) {
-	r := j.newRefinery(p, accuracy)
-	err := r.climb(ctx)
-	if r.best != nil {
-		r.estimate.Work = r.work
-		r.best.Estimate = r.estimate
+	r := &refinery{job: j, problem: p, next: j.given}
+	r.begin(accuracy)
+	best, verdict := ladder.Climb(ctx, r, ladder.Goal{Accuracy: accuracy, Work: workBudget})
+	if best.Solution == nil {
+		return nil, best.err
 	}
-	return r.best, err
+	best.Estimate.Error, best.Estimate.Work = verdict.Error.Final, r.work
+	return best.Solution, best.pronounce(verdict, best.err, true)
 }
 
-func (j *job) newRefinery(p Problem, accuracy float64) *refinery {
-	m := j.model
-	r := &refinery{problem: p, model: m, accuracy: accuracy, settings: j.given, difference: math.Inf(1), estimate: Estimate{Error: math.Inf(1)}}
-	s := &r.settings
-	s.Progress = nil
-	if s.Order == 0 && len(j.features.Interfaces) == 0 {
-		s.Order, r.choseOrder = 6, true
+// begin sets up a first run that is meant to miss the accuracy by a factor of ten.
+func (r *refinery) begin(accuracy float64) {
+	s, aim := &r.next, min(max(accuracy, 1e-11), 1e-3)
+	s.Progress, s.Check = nil, false
+	if s.Order == 0 && len(r.features.Interfaces) == 0 {
+		s.Order = 6
 	}
-	// The first run is meant to miss the accuracy by a factor of ten.
-	aim := min(max(accuracy, 1e-11), 1e-3)
 	s.N, s.RelTol = 2*int(max(8*math.Pow(aim, -1.0/12), 24)), aim/5
-	if m.Endless() {
+	if r.model.Endless() {
 		if s.Tau == nil {
 			s.Tau = AutoTau{Fraction: 0.01} // A peak that stays in place can be followed lazily.
 		}
-		s.depth = min(max(accuracy, 1e-13), run.SmallTimeLeft)
+		s.stopFraction = min(max(accuracy, 1e-13), run.SmallTimeLeft)
 		if s.Monitor != nil && s.Monitor.derivatives() == 0 {
 			s.Background = cmp.Or(s.Background, 1)
 		}
 	}
-	if m.Dispersive() && s.Monitor == nil && s.Equation == 0 {
+	if r.model.Dispersive() && s.Monitor == nil && s.Equation == 0 {
 		s.Equation = FixedMesh // High orders need a smoother mesh here than the default's.
 	}
-	return r
 }
 
-// climb refines until the estimate meets the accuracy, or hope is gone.
-func (r *refinery) climb(ctx context.Context) error {
-	const patience = 3 // runs in a row that bring no better estimate
-	s, limit := &r.settings, cmp.Or(r.settings.MaxSteps, math.MaxInt)
-	var cause error
-	for run, idle := 0, 0; s.N <= maxRefinedCells && r.spent < workBudget && idle < patience; run++ {
-		s.MaxSteps = min(limit, 1+int((workBudget-r.spent)/r.stepCost()), 50_000)
-		sol, err := Solve(ctx, r.problem, s)
-		if sol == nil {
-			return err
-		}
-		before := r.estimate.Error
-		cause = r.takeIn(sol, err)
-		switch {
-		case sol.Status == Cancelled || errors.Is(err, ErrBlowup):
-			return err
-		case r.estimate.Error <= r.accuracy*r.size(r.best):
-			return nil
-		case cause != nil && math.IsInf(before, 1) && r.choseOrder && !r.model.Endless():
-			// Rough data upset wide differences, and gain nothing from them.
-			s.Order, r.choseOrder = 2, false
-			r.previous, r.difference = nil, math.Inf(1)
-		case r.estimate.Error < before || cause == nil && math.IsInf(before, 1):
-			idle = 0
-		default:
-			idle++
-		}
-		if cause == nil {
-			r.fixTau(sol.History)
-		}
-		r.refine(sol, run)
+// Run refines by a fixed ratio whatever is requested, since its error in x has no tolerance.
+func (r *refinery) Run(ctx context.Context, request ladder.Request) ladder.Rung[refined] {
+	s, stepCost := &r.next, float64(r.next.N)
+	if s.suitRadau(r.model) {
+		stepCost *= 50
 	}
-	if cause == nil || r.previous != nil && errors.Is(cause, integrator.ErrMaxSteps) {
-		cause = fmt.Errorf("the best estimate of the relative error is %.2g", r.estimate.Error/r.size(r.best))
+	s.MaxSteps = min(cmp.Or(r.given.MaxSteps, math.MaxInt), 1+int(request.Work/stepCost), 50_000)
+	sol, err := Solve(ctx, r.problem, s)
+	rung := ladder.Rung[refined]{Run: refined{sol, err}, Tolerance: 1, Err: err, Empty: sol == nil, Hopeless: sol == nil, BestGain: bestGain}
+	if sol == nil {
+		return rung
 	}
-	return &Error{T: r.best.Last().T, Err: fmt.Errorf("%w: %w", ErrAccuracy, cause)}
-}
-
-// stepCost is what one step of the present run takes from the budget.
-func (r *refinery) stepCost() float64 {
-	const radau = 50 // steps of BDF
-	if r.settings.suitRadau(r.model) {
-		return radau * float64(r.settings.N)
-	}
-	return float64(r.settings.N)
-}
-
-// takeIn compares a run with those before it, and says why if it is of no use.
-func (r *refinery) takeIn(sol *Solution, err error) error {
 	r.work.add(sol.Stats)
-	r.spent += float64(sol.Stats.Steps) * r.stepCost()
-	if err == nil && r.model.Endless() && sol.Blowup == nil {
-		err = errNoBlowup
+	rung.Work, rung.Hopeless = float64(sol.Stats.Steps)*stepCost, errors.Is(err, ErrBlowup) || r.answered > 0 && errors.Is(err, integrator.ErrMaxSteps)
+	if err == nil {
+		r.answered++
+		rung.Floor = r.floor(sol)
+		r.fixTau(sol.History)
+	} else if r.answered < 2 && r.given.Order == 0 && !r.model.Endless() {
+		s.Order = 2 // Rough data upset wide differences, and gain nothing from them.
 	}
-	estimate, usable := math.Inf(1), err == nil
-	if usable {
-		difference := r.distance(r.previous, sol)
-		estimate = r.margin()*remainingError(r.difference, difference) + r.unseenError(sol)
-		// Steps err by up to a hundred times their tolerance, whatever the runs agree on.
-		estimate = max(estimate, 200*r.settings.RelTol*r.size(sol))
-		if r.previous != nil {
-			// A finer run can show that the best estimate so far was a lucky one.
-			r.estimate.Error = max(r.estimate.Error, 2*r.distance(r.best, sol))
-		}
-		r.previous, r.difference = sol, difference
-	}
-	if estimate <= r.estimate.Error && (usable || r.previous == nil) {
-		r.best = sol
-		r.estimate = Estimate{Error: estimate, N: r.settings.N, Order: cmp.Or(r.settings.Order, 2), RelTol: r.settings.RelTol}
-	}
-	return err
-}
-
-// margin allows for an error in u that rests for a refinement or two, as the
-// nodes near its largest value shift.
-func (r *refinery) margin() float64 {
-	if r.model.Endless() {
-		return 1
-	}
-	return 3
-}
-
-// remainingError bounds the error of the last of three runs, from the
-// differences between the first two and the last two.
-func remainingError(earlier, later float64) float64 {
-	if math.IsInf(earlier, 1) {
-		return earlier
-	}
-	// A difference that fell more than it can have is luck, and is not believed.
-	difference := max(later, earlier/bestGain)
-	// Differences that fall slowly, by a factor g, have 1/(g − 1) still to come.
-	const slowest = 1.15
-	gain := slowest
-	if earlier > slowest*difference {
-		gain = earlier / difference
-	}
-	return difference * max(1, 1.5/(gain-1))
-}
-
-// distance returns the difference between the answers of two runs.
-func (r *refinery) distance(coarse, fine *Solution) float64 {
-	if coarse == nil {
-		return math.Inf(1)
-	}
-	if r.model.Endless() {
-		return math.Abs(coarse.Blowup.T - fine.Blowup.T)
-	}
-	c, f, largest := coarse.Last(), fine.Last(), 0.0
-	for k, values := range f.U {
-		for i, u := range values {
-			v, _ := c.interpolate(k, c.onRing(f.Offset[i]+(f.Origin-c.Origin)))
-			largest = max(largest, math.Abs(u-v))
-		}
-	}
-	return largest
-}
-
-// unseenError covers what all the runs share: round-off, and the extrapolation
-// over the time left.
-func (r *refinery) unseenError(sol *Solution) float64 {
-	const roundOff, extrapolation = 2e-13, 0.03
-	if !r.model.Endless() {
-		return roundOff * r.size(sol)
-	}
-	return roundOff*r.size(sol) + num.Epsilon*math.Abs(sol.Blowup.T) + extrapolation*sol.Last().TimeLeft
-}
-
-// size is what the accuracy is relative to.
-func (r *refinery) size(sol *Solution) float64 {
-	if r.model.Endless() {
-		return sol.Last().T - r.model.T0
-	}
-	return sol.Last().Max
-}
-
-// refine sets up the run after sol.
-func (r *refinery) refine(sol *Solution, run int) {
-	s := &r.settings
-	s.N = 2 * int(refinement*float64(s.N)/2)
-	// Once the steps' error is well below the aim, it need only keep falling.
-	gain := 3.0
-	if run < 2 || r.model.Endless() && s.RelTol > 1e-12 {
-		gain = bestGain
-	}
-	s.RelTol = max(s.RelTol/gain, minRelTol)
+	s.N, s.RelTol = 2*int(refinement*float64(s.N)/2), max(s.RelTol/6, minRelTol)
 	if size := sol.Last().Max; sol.Status == Finished && size < sol.Frames[0].Max/10 {
 		s.AbsTol = s.RelTol / 10 * max(size, num.Epsilon*sol.Frames[0].Max)
 	}
+	if s.N > maxRefinedCells {
+		rung.Work = request.Work
+	}
+	return rung
+}
+
+// floor covers what the runs share: steps that err by a hundred times their tolerance,
+// round-off, and the extrapolation over the time left. Two runs may agree by the luck
+// of where their nodes lie, so it takes three.
+func (r *refinery) floor(sol *Solution) ladder.Gap {
+	if r.answered < 3 {
+		return ladder.Unknown
+	}
+	size := r.size(sol)
+	floor := max(200*r.next.RelTol, 2e-13) * size
+	if r.timed(sol) {
+		floor += num.Epsilon*math.Abs(sol.Blowup.T) + 0.03*sol.Last().TimeLeft
+	}
+	return ladder.Gap{Final: floor, Relative: floor / size, Shifted: floor / size}
+}
+
+func (r *refinery) timed(sol *Solution) bool { return r.model.Endless() && sol.Blowup != nil }
+
+// size is what the accuracy is relative to.
+func (r *refinery) size(sol *Solution) float64 {
+	switch {
+	case r.timed(sol):
+		return sol.Last().T - r.model.T0
+	case sol.Status == NoBlowup:
+		return max(sol.Last().Max, sol.Frames[0].Max, math.SmallestNonzeroFloat64)
+	}
+	return max(sol.Last().Max, math.SmallestNonzeroFloat64)
+}
+
+// Gap compares the times of a singularity, or else the last states and the snapshots.
+func (r *refinery) Gap(fine, coarse refined) ladder.Gap {
+	if fine.Status != coarse.Status || r.timed(fine.Solution) != r.timed(coarse.Solution) {
+		return ladder.Unknown
+	}
+	distance := func(f, c Frame) (largest float64) {
+		for k, values := range f.U {
+			for i, u := range values {
+				largest = max(largest, math.Abs(u-c.valueNear(k, f.Offset[i]+(f.Origin-c.Origin))))
+			}
+		}
+		return 1.5 * largest // An error may rest for a refinement or two, as the nodes near its peak shift.
+	}
+	g, size := ladder.Gap{Final: distance(fine.Last(), coarse.Last()), T: math.NaN()}, r.size(fine.Solution)
+	if r.timed(fine.Solution) {
+		g.Final = math.Abs(coarse.Blowup.T - fine.Blowup.T)
+	}
+	g.Relative = g.Final / size
+	for i, f := range fine.Snapshots[:min(len(fine.Snapshots), len(coarse.Snapshots))] {
+		if miss := distance(f, coarse.Snapshots[i]) / max(f.Max, fine.Last().Max); slices.Contains(r.settings.Times, f.T) && miss > g.Relative {
+			g.Relative, g.T = miss, f.T
+		}
+	}
+	g.Shifted = g.Relative
+	return g
 }
 
 // fixTau replaces the automatic τ, which is not smooth enough for tight tolerances
 // and would give each run a different mesh, by one from its low end.
 func (r *refinery) fixTau(history []Step) {
-	s := &r.settings
+	s := &r.next
 	if _, auto := s.Tau.(AutoTau); !auto && s.Tau != nil || s.Equation == FixedMesh || s.Equation == MMPDE4 {
 		return
 	}
@@ -242,7 +171,8 @@ func (r *refinery) fixTau(history []Step) {
 			taus = append(taus, step.Tau)
 		}
 	}
-	if slices.Sort(taus); len(taus) > 0 {
+	slices.Sort(taus)
+	if len(taus) > 0 {
 		s.Tau = ConstantTau(taus[len(taus)/4])
 	}
 }

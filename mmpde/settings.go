@@ -15,7 +15,7 @@ import (
 // field mean the defaults.
 //
 // The fields from N to PlainArithmetic are the parts of the paper's method. Naming
-// any of them asks for exactly that method, good or bad, with no check of its error.
+// any of them asks for exactly that method, good or bad, and unchecked unless Check is set.
 type Settings struct {
 	// N is the number of cells, from 2 to 1,000,000. The default is 200.
 	N int
@@ -70,6 +70,10 @@ type Settings struct {
 	// may then be named, as the number of cells in a frame.
 	Elements *Elements
 
+	// Check gives a method that is named its true error, in Solution.Estimate, by solving
+	// again with the elements. It warns if that is about 1% or more.
+	Check bool
+
 	// Stop ends the run before T1. Without one, a blow-up is followed until
 	// the time left is 1e-12 of the time elapsed, or 1e-6 if the mesh is about
 	// to lose the peak.
@@ -95,9 +99,9 @@ type Settings struct {
 	// Progress is told, now and then, the fraction of the run that is done.
 	Progress func(fraction float64)
 
-	// depth, if set, says that only t* matters, and is the time left at which to
+	// stopFraction, if set, says that only t* matters, and is the time left at which to
 	// end, over the time elapsed.
-	depth float64
+	stopFraction float64
 }
 
 // Elements are polynomials of high degree that move with the solution, and split or

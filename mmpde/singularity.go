@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
+	"github.com/movingmesh/movingmesh/mmpde/internal/elements/runs"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 	"github.com/movingmesh/movingmesh/mmpde/internal/singularity"
 )
@@ -96,7 +96,7 @@ func (s *Singularity) headline() string {
 }
 
 // singularityOf returns what the best run of the elements found, or nil.
-func singularityOf(o ladder.Outcome, names []string) *Singularity {
+func singularityOf(o runs.Outcome, names []string) *Singularity {
 	r := o.Best.Singularity
 	if r == nil {
 		return nil

@@ -217,6 +217,6 @@ const (
 	// Oscillating means that the solution or the mesh had a sawtooth.
 	Oscillating WarningKind = "oscillating"
 	// IllConditioned means that the equation magnifies small errors far more
-	// than it does the solution. Only a single equation on a moving mesh is checked.
+	// than it does the solution. Of the paper's runs, only a single equation on a moving mesh is checked.
 	IllConditioned WarningKind = "ill-conditioned"
 )

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/movingmesh/movingmesh/integrator"
+	"github.com/movingmesh/movingmesh/mmpde/internal/elements/runs"
 	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 	"github.com/movingmesh/movingmesh/mmpde/internal/run"
@@ -20,10 +21,11 @@ import (
 // Solve integrates a problem and its mesh together.
 //
 // If the settings name a part of the paper's method, or the [Elements], it uses
-// exactly that method, and does not know its own error. If they name none, it uses
-// the paper's method and checks it against the elements. Where that is about 1% off
-// or more, fails or drags on, it returns the elements' answer instead.
-// Solution.Method says which it holds, and Solution.Estimate gives its error.
+// exactly that method, and knows its error only under Settings.Check. If they name
+// none, it uses the paper's method and checks it against the elements. Where that is
+// about 1% off or more, fails or drags on, it returns the elements' answer instead,
+// as it does at once for a typed problem. Solution.Method says which it holds, and
+// Solution.Estimate gives its error.
 //
 // Bad input gives a nil Solution and an [*InputError]. A run that fails or is
 // cancelled returns what it has computed, and an [*Error].
@@ -34,12 +36,16 @@ func Solve(ctx context.Context, p Problem, s *Settings) (sol *Solution, err erro
 	switch {
 	case err != nil:
 		return nil, err
-	case j.given.Elements != nil && !j.continuesSingularity():
-		sol, err = j.solveByElements(ctx)
-	case j.given.Elements != nil:
+	case j.given.Elements != nil && j.continuesSingularity():
 		return nil, refuse("Settings.From", "is so deep in a singularity that x cannot resolve it, and the elements cannot start there")
+	case j.given.Check && (j.model.Given || j.continuesSingularity()):
+		return nil, refuse("Settings.Check", "needs the elements, which take neither a Given nor a start deep in a singularity")
+	case j.given.Elements != nil:
+		sol, err = j.solveNamed(ctx, (*job).solveByElements)
 	case j.given.N != 0 || j.given.namesPaper() || j.model.Given || j.continuesSingularity():
-		sol, err = j.solveByDifferences(ctx)
+		sol, err = j.solveNamed(ctx, (*job).solveByDifferences)
+	case j.model.PrefersElements:
+		sol, err = j.fromVerdict(j.reference(ctx, ampleWork), 0, false)
 	default:
 		sol, err = j.solveAndCheck(ctx)
 	}
@@ -57,149 +63,137 @@ func (j *job) finish(sol *Solution, err error, began time.Time) {
 	}
 }
 
-const (
-	// tolerable is the relative error that Solve lets pass with no warning. It is
-	// under 1%, as a reader may measure against a smaller scale than we do.
-	tolerable = 0.005
-	// The check is made to these accuracies: of a state, and of the time of a singularity.
-	checkedState, checkedTime = 1e-3, 1e-4
-)
+// checkedAccuracy is that of an answer for which none was named: a state, or the time of a singularity.
+func (j *job) checkedAccuracy() float64 {
+	if j.seeksSingularity() {
+		return 1e-4
+	}
+	return 1e-3
+}
+
+// reference returns the elements' answer to that accuracy.
+func (j *job) reference(ctx context.Context, work float64) runs.Outcome {
+	return j.elementsJob(work).Check(ctx, j.checkedAccuracy())
+}
+
+// solveNamed makes the one run that the settings name, and checks it if they ask for that.
+func (j *job) solveNamed(ctx context.Context, solve func(*job, context.Context) (*Solution, error)) (*Solution, error) {
+	if !j.given.Check {
+		return solve(j, ctx)
+	}
+	sol, err := solve(j.reporting(0, 0.5), ctx)
+	if sol == nil || sol.Status == Cancelled || sol.Status == Failed {
+		return sol, err
+	}
+	sol.job = j.with(func(s *Settings) { s.Elements, s.N = sol.job.settings.Elements, sol.job.settings.N })
+	task, accuracy := j.reporting(0.5, 1).elementsJob(ampleWork), j.checkedAccuracy()
+	task.Options.Degree, task.Options.FixedMesh = 0, false
+	reference := task.Climb(ctx, accuracy)
+	// The reference's own error should be a small part of the error bar.
+	for gap := sol.gapFrom(reference, accuracy); reference.Finding == ladder.Met && gap.Relative < 4*reference.Error.Relative && accuracy > 1e-10; {
+		task.Plan.Progress, accuracy = nil, max(min(gap.Relative/10, accuracy/100), 1e-10)
+		if finer := task.Climb(ctx, accuracy); finer.Finding == ladder.Met {
+			reference, gap = finer, sol.gapFrom(finer, accuracy)
+		}
+	}
+	return sol, cmp.Or(sol.checkAgainst(reference, accuracy, err), ctx.Err())
+}
 
 // solveAndCheck returns the paper's answer if the elements confirm it, and otherwise
 // the better of the two.
 func (j *job) solveAndCheck(ctx context.Context) (*Solution, error) {
-	unfit, accuracy := j.unfitForDifferences() != nil, checkedState
-	if j.seeksSingularity() {
-		accuracy = checkedTime
-	}
-	budget, second := ampleWork/10, j.reporting(0.4, 1)
+	unfit, work, second := j.unfitForDifferences() != nil, ampleWork/10, j.reporting(0.4, 1)
 	if unfit || j.seeksSingularity() {
-		budget = ampleWork
+		work = ampleWork
 	}
-	check := ladder.Check(ctx, j.reporting(0, 0.4).elementsJob(budget), accuracy)
-	sound := check.Error.Shifted < tolerable
-	switch {
-	case unfit:
-		return j.instead(check, "the paper's method does not take this problem", Stats{})
-	case check.Best.Status == run.Cancelled:
-		return j.instead(check, "the run was cancelled before the paper's method began", Stats{})
-	case sound && check.Best.Singularity != nil && check.Best.Singularity.Quantity != piecewise.Value:
-		return j.instead(check, "the paper's method follows only a singularity in which u grows", Stats{})
-	case sound:
-		n := len(j.model.Names) // A step costs more like n².
-		second.settings.MaxSteps = min(j.settings.MaxSteps, max(8000*9/max(n*n, 9), 5*check.Work.Steps))
-	}
-	sol, err := second.solveByDifferences(ctx)
-	if sol == nil || sol.Status == Cancelled {
-		if sound && ctx.Err() == nil {
-			return j.instead(check, "the paper's method could not start", Stats{})
+	reference := j.reporting(0, 0.4).reference(ctx, work)
+	instead := func(reason string, wasted Stats) (*Solution, error) {
+		sol, err := j.fromVerdict(reference, j.settings.N, false)
+		if sol != nil {
+			sol.Choices = append(sol.Choices, Choice{Setting: "Method", Value: string(ByElements), Reason: reason})
+			sol.Estimate.Work.add(wasted)
 		}
 		return sol, err
 	}
+	switch singularity := reference.Best.Singularity; {
+	case unfit:
+		return instead("the paper's method does not take this problem", Stats{})
+	case reference.Finding == ladder.Cancelled:
+		return instead("the run was cancelled before the paper's method began", Stats{})
+	case reference.Sound() && singularity != nil && singularity.Quantity != piecewise.Value:
+		return instead("the paper's method follows only a singularity in which u grows", Stats{})
+	case reference.Sound():
+		n := len(j.model.Names) // A step costs more like n².
+		second.settings.MaxSteps = min(j.settings.MaxSteps, max(8000*9/max(n*n, 9), 5*reference.Work.Steps))
+	}
+	sol, err := second.solveByDifferences(ctx)
+	if sol == nil && reference.Sound() && ctx.Err() == nil {
+		return instead("the paper's method could not start", Stats{})
+	}
+	if sol == nil || sol.Status == Cancelled {
+		return sol, err
+	}
 	sol.job = j
-	gap, lenient := ladder.Unknown, ladder.Unknown
-	if check.Best.Err == nil && len(sol.Frames) > 0 {
-		answer := sol.answer()
-		gap = check.Best.Compare(answer, accuracy/4)
-		if lenient, answer.Leeway = gap, j.leeway(check.Best.Last()); answer.Leeway != nil {
-			lenient = check.Best.Compare(answer, accuracy/4)
-		}
+	if reason := objection(sol, err, sol.gapFrom(reference, j.checkedAccuracy()), reference); reason != "" {
+		return instead(reason, sol.Stats)
 	}
-	if !sound && err == nil && gap.Relative < tolerable/2 {
-		// The elements did not settle, but two unlike methods agree.
-		check.Error, sound = gap, true
-	}
-	if reason := objection(sol, err, lenient, check); reason != "" {
-		return j.instead(check, reason, sol.Stats)
-	}
-	sol.Estimate.Error = gap.Final + check.Error.Final
-	if check.Best.Err == nil {
-		sol.ErrorBars = check.Best.Each(ladder.Gap{Final: sol.Estimate.Error, Relative: gap.Relative + check.Error.Relative})
-	}
-	sol.Estimate.Work.add(statsOf(check.Work))
-	if sound {
-		sol.Singularity = singularityOf(check, j.model.Names)
-	} else if err == nil {
-		sol.Warnings = append(sol.Warnings, unconfirmed(sol, gap.Relative+check.Error.Relative, check.Best.Err))
-	}
-	return sol, err
-}
-
-// leeway returns the multiple of what is tolerable that each component may be off by,
-// or nil if that is 1 for all. One that stands for a derivative, as w = u_xx does in
-// KdV, magnifies the error of u. It may be 1.25% off, but not 0.9% of the largest.
-func (j *job) leeway(last *piecewise.Field) []float64 {
-	auxiliary := j.model.Auxiliaries()
-	if !slices.Contains(auxiliary, true) {
-		return nil
-	}
-	leeway, largest := slices.Repeat([]float64{1}, len(auxiliary)), slices.Max(last.Scales[:len(auxiliary)])
-	for k, scale := range last.Scales[:len(auxiliary)] {
-		if auxiliary[k] && scale > 0 {
-			leeway[k] = min(0.0125, 0.009*largest/scale) / tolerable
-		}
-	}
-	return leeway
+	return sol, sol.checkAgainst(reference, j.checkedAccuracy(), err)
 }
 
 // objection says why the elements' answer is better than the paper's, if it is.
-func objection(paper *Solution, err error, gap ladder.Gap, check ladder.Outcome) string {
-	doubt := check.Error.Relative
+func objection(paper *Solution, err error, gap ladder.Gap, reference runs.Outcome) string {
+	bound := reference.Error.Relative
 	switch failed := err != nil && paper.Status != BlewUp; {
-	case check.Best.Err != nil:
+	case reference.Failure != nil:
 	case failed && errors.Is(err, integrator.ErrMaxSteps):
 		return fmt.Sprintf("the paper's method had not ended after %d steps", paper.Stats.Steps)
-	case failed:
+	case failed || !math.IsInf(bound, 1) && paper.Status != Status(reference.Best.Status):
 		return "the paper's method ended as " + string(paper.Status)
-	case math.IsInf(doubt, 1):
-	case paper.Status != Status(check.Best.Status):
-		return "the paper's method ended as " + string(paper.Status)
-	case check.Best.Timed() && gap.Relative > tolerable/5 && gap.Relative > 2*doubt:
+	case reference.Best.Timed() && gap.Relative > ladder.Tolerable/5 && gap.Relative > 2*bound:
 		return fmt.Sprintf("the paper's method was %.2g%% off in the time of the singularity", 100*gap.Relative)
-	case gap.Relative+doubt > tolerable && (gap.Relative > doubt || check.Error.Shifted < tolerable):
+	case gap.Relative+bound > ladder.Tolerable && (gap.Relative > bound || reference.Sound()):
 		return fmt.Sprintf("the paper's method was %.2g%% off", 100*min(gap.Relative, 1e3))
 	}
 	return ""
 }
 
-// instead returns the elements' answer, for a reason. Wasted is the work of the paper's method.
-func (j *job) instead(check ladder.Outcome, reason string, wasted Stats) (*Solution, error) {
-	sol, err := j.fromOutcome(check, j.settings.N)
-	if sol == nil {
-		return nil, err
+// checkAgainst gives a solution, whose run ended with err, the error bar that a reference shows.
+func (s *Solution) checkAgainst(reference runs.Outcome, accuracy float64, err error) error {
+	gap, own := s.gapFrom(reference, accuracy), reference.Error
+	v := ladder.Verdict{Error: ladder.Gap{Final: gap.Final + own.Final, Relative: gap.Relative + own.Relative, Shifted: gap.Relative + own.Relative, T: gap.T}}
+	if reference.Finding == ladder.IllConditioned {
+		v.Finding = ladder.IllConditioned
 	}
-	sol.Choices = append(sol.Choices, Choice{Setting: "Method", Value: string(ByElements), Reason: reason})
-	sol.Estimate.Work.add(wasted)
-	if check.Error.Shifted < tolerable && check.Error.Relative >= tolerable {
-		sol.Warnings = append(sol.Warnings, blurred(check))
+	s.Estimate.Error, s.Estimate.Amplification = v.Error.Final, reference.Best.Amplification.Final
+	s.Estimate.Work.add(statsOf(reference.Work))
+	if reference.Failure == nil {
+		s.ErrorBars = reference.Best.Each(v.Error)
 	}
-	if check.Best.Err == nil && !(check.Error.Shifted < tolerable) {
-		sol.Warnings = append(sol.Warnings, unconfirmed(sol, check.Error.Relative, nil))
+	if v.Sound() {
+		s.Singularity = singularityOf(reference, s.Names)
 	}
-	return sol, err
+	if err != nil {
+		return err
+	}
+	return s.pronounce(v, nil, false)
 }
 
-// blurred warns of an answer that is right but for the exact place of a jump.
-func blurred(o ladder.Outcome) Warning {
-	w := Warning{Kind: Unresolved}
-	for _, f := range o.Best.Judged() {
-		if rough := f.Rough(); len(rough) > 0 {
-			w.T, w.Message = f.T, fmt.Sprintf("the solution has a jump or an infinitely steep edge near x = %.6g. The accuracy holds "+
-				"for its place, but close to it the values may be %.2g%% off", f.X(rough[0]), 100*o.Error.Relative)
+// pronounce adds to the solution what the judge has to say, and returns the error of the call.
+func (s *Solution) pronounce(v ladder.Verdict, err error, accuracyNamed bool) error {
+	end := ladder.Ending{T: s.Last().T, Err: errors.Unwrap(err), Jump: math.NaN(), Amplification: s.Estimate.Amplification}
+	for _, f := range append(slices.Clip(s.Snapshots), s.Last()) {
+		if f.field != nil && len(f.field.Rough()) > 0 {
+			end.Jump = f.field.X(f.field.Rough()[0])
 		}
 	}
-	return w
-}
-
-// unconfirmed warns of an answer that may be off by more than is tolerable.
-func unconfirmed(sol *Solution, relative float64, failure error) Warning {
-	message := fmt.Sprintf("the answer may be %.2g%% off, as finer runs did not settle on it", 100*relative)
-	if failure != nil {
-		message = "the answer could not be checked, as the elements failed: " + failure.Error()
-	} else if math.IsInf(relative, 1) {
-		message = "the answer could not be checked, as no second run came to the same end"
+	warning, cause := v.Pronounce(end, accuracyNamed)
+	if warning != nil {
+		s.Warnings = append(s.Warnings, warningsOf(*warning)...)
 	}
-	return Warning{Kind: Unresolved, T: sol.Last().T, Message: message}
+	if cause == nil {
+		return nil
+	}
+	return &Error{T: end.T, Err: cause}
 }
 
 // reporting returns a copy of the job whose progress covers a part of the whole.
@@ -211,13 +205,19 @@ func (j *job) reporting(from, to float64) *job {
 	})
 }
 
-// answer is what a solution by the paper's method is compared by.
-func (s *Solution) answer() ladder.Answer {
-	a := ladder.Answer{Status: run.Status(s.Status), End: s.Last().T}
+// gapFrom returns how far a solution is from the best run of the elements.
+func (s *Solution) gapFrom(reference runs.Outcome, accuracy float64) ladder.Gap {
+	if reference.Best.Err != nil || len(s.Frames) == 0 {
+		return ladder.Unknown
+	}
+	a := runs.Answer{Status: run.Status(s.Status), End: s.Last().T}
+	if s.Status == RoundOff {
+		a.Status = run.BlewUp
+	}
 	if s.Blowup != nil && s.Status != Finished {
 		a.End = s.Blowup.T
 	}
-	a.State = func(field *piecewise.Field, last bool) *ladder.State {
+	a.State = func(field *piecewise.Field, last bool) *runs.State {
 		f := s.Last()
 		if !last {
 			i, found := slices.BinarySearchFunc(s.Snapshots, field.T, func(f Frame, t float64) int { return cmp.Compare(f.T, t) })
@@ -228,12 +228,9 @@ func (s *Solution) answer() ladder.Answer {
 		}
 		shift, points := field.Origin-f.Origin, slices.Clone(f.Offset)
 		floats.AddConst(-shift, points)
-		return &ladder.State{Points: points, Profile: func(k int) piecewise.Profile {
-			return func(offset float64) float64 {
-				u, _ := f.interpolate(k, min(max(f.onRing(offset+shift), f.Offset[0]), f.Offset[len(f.Offset)-1]))
-				return u
-			}
+		return &runs.State{Points: points, Values: f.Values, Profile: func(k int) piecewise.Profile {
+			return func(offset float64) float64 { return f.valueNear(k, offset+shift) }
 		}}
 	}
-	return a
+	return reference.Best.Compare(a, accuracy/4)
 }

@@ -32,19 +32,18 @@ func scalarTerm(e, standard *expr) func(x, t, u, ux float64) float64 {
 		}
 	}
 	p := algebra.Compile([]algebra.Symbol{algebra.X.Symbol, algebra.T.Symbol, value, slope(0).Symbol}, e)
-	result := p.Outputs[0]
 	run := func(r []float64, x, t, u, ux float64) float64 {
 		in := r[algebra.FirstInput:][:4]
 		in[0], in[1], in[2], in[3] = x, t, u, ux
 		p.Run(r)
-		return r[result]
+		return p.Result(r, 0)
 	}
 	switch {
 	case p.Registers() <= fewRegisters:
 		return func(x, t, u, ux float64) float64 {
 			r := [fewRegisters]float64{algebra.FirstInput: x, t, u, ux}
 			p.RunFew(&r)
-			return r[result]
+			return p.Result(r[:], 0)
 		}
 	case p.Registers() <= manyRegisters:
 		return func(x, t, u, ux float64) float64 { return run(make([]float64, manyRegisters), x, t, u, ux) }
@@ -130,8 +129,8 @@ func (r *routine) evalIn(registers, out []float64, x, t float64, u, ux []float64
 	} else {
 		r.Run(registers)
 	}
-	for k, register := range r.Outputs {
-		out[k] = registers[register]
+	for k := range r.Outputs {
+		out[k] = r.Result(registers, k)
 	}
 }
 
@@ -247,7 +246,7 @@ func (c compiler) ofState(e *expr, variables []form.Variable) func(mmpde.State) 
 			(*r)[algebra.FirstInput+i] = read(&state, s, locators[i])
 		}
 		p.Run(*r)
-		return (*r)[p.Outputs[0]]
+		return p.Result(*r, 0)
 	}
 }
 

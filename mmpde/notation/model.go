@@ -28,7 +28,7 @@ type Model struct {
 	changed map[string]float64
 
 	parameters []meaning.Parameter
-	doubts     []syntax.Slip
+	slips      []syntax.Slip
 	form       *form.Form
 	problem    mmpde.Problem
 }
@@ -110,7 +110,7 @@ func (m *Model) built() (*Model, error) {
 func (m *Model) build(unknowns map[string]algebra.Kind) *syntax.Slip {
 	slip := syntax.Catch(func() {
 		p := meaning.Interpret(m.file, meaning.Options{Values: m.changed, Unknowns: unknowns, Table: m.tables.load})
-		m.parameters, m.doubts, m.form = p.Parameters, p.Doubts, form.Find(p)
+		m.parameters, m.slips, m.form = p.Parameters, p.Warnings, form.Find(p)
 		meaning.Guard(p.Equations[0].Position, func() { m.problem = problemOf(m.form) })
 	})
 	const mostTried = 2
@@ -182,8 +182,8 @@ func (m *Model) Problem() mmpde.Problem { return m.problem }
 // that nothing uses, and a table that is read beyond its rows.
 func (m *Model) Warnings() []error {
 	var warnings []error
-	for _, doubt := range m.doubts {
-		warnings = append(warnings, errorOf(&doubt))
+	for _, slip := range m.slips {
+		warnings = append(warnings, errorOf(&slip))
 	}
 	return warnings
 }

@@ -19,8 +19,8 @@ func problemOf(f *form.Form) mmpde.Problem {
 	if len(f.Components) == 1 && len(f.Variables) == 0 && leftPlain && rightPlain {
 		r := f.Row(0)
 		return mmpde.Scalar{
-			Name: f.Components[0].Name,
-			X0:   f.X0, X1: f.X1, T0: f.T0, T1: f.T1, Geometry: mmpde.Geometry(f.Geometry),
+			Name: f.Components[0].Name, Method: mmpde.ByElements, Switched: f.Switched(),
+			X0: f.X0, X1: f.X1, T0: f.T0, T1: f.T1, Geometry: mmpde.Geometry(f.Geometry),
 			Periodic: f.Periodic, Ends: endsOf(f), Initial: f.Components[0].Initial,
 			Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places,
 			Capacity: scalarTerm(r.Capacity[0], algebra.One), Mixed: scalarTerm(r.Mixed[0], algebra.Zero),
@@ -42,6 +42,7 @@ func slope(k int) *expr { return algebra.Of(algebra.Symbol{Kind: algebra.Field, 
 
 func systemOf(f *form.Form) mmpde.System {
 	s := mmpde.System{
+		Method: mmpde.ByElements, Switched: f.Switched(),
 		X0: f.X0, X1: f.X1, T0: f.T0, T1: f.T1, Geometry: mmpde.Geometry(f.Geometry),
 		Periodic: f.Periodic, Ends: endsOf(f), Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places,
 		Initial: func(u []float64, x float64) {
@@ -54,6 +55,9 @@ func systemOf(f *form.Form) mmpde.System {
 	for k, component := range f.Components {
 		r := f.Row(k)
 		s.Names = append(s.Names, component.Name)
+		if component.Of.Kind != 0 {
+			s.Auxiliary = append(s.Auxiliary, component.Name)
+		}
 		capacity, mixed = append(capacity, r.Capacity...), append(mixed, r.Mixed...)
 		diagonal, offDiagonal = append(diagonal, r.Capacity[k]), slices.Concat(offDiagonal, r.Capacity[:k], r.Capacity[k+1:])
 		flux, source = append(flux, r.Flux), append(source, r.Source)
@@ -73,6 +77,9 @@ func systemOf(f *form.Form) mmpde.System {
 	}
 	for _, v := range f.Variables {
 		s.Variables = append(s.Variables, c.variable(v, f.Variables))
+		if v.Site == form.Nowhere && !slices.ContainsFunc(f.Unknowns, func(u form.Unknown) bool { return u.Name == v.Name }) {
+			s.Auxiliary = append(s.Auxiliary, v.Name)
+		}
 	}
 	return s
 }

@@ -33,7 +33,7 @@ type coupled struct {
 	rates    *rates  // nil if the rule for τ reads none
 	travel   *travel // nil unless the mesh goes round a ring at a speed that is set
 
-	pace, tau float64
+	timeScale, tau float64
 	// slack multiplies the tolerances.
 	slack float64
 	// lastStep, in s, sizes the difference that gives dτ/dt.
@@ -47,11 +47,11 @@ type coupled struct {
 	lastRejection error
 }
 
-func newCoupled(g *grid, m *model.Model, s *Config, sc scales, pinned []int, a *attention) *coupled {
+func newCoupled(g *grid, m *model.Model, s *Config, sc scales, pinned []int, a *sourceWeight) *coupled {
 	c := &coupled{
 		grid: g, model: m, config: s, scales: sc, auxiliary: m.Auxiliaries(),
 		density: newDensity(g, m, s, sc, a), schedule: newSchedule(withThinLayers(m, s), m.T0, m.T1),
-		pace: 1, slack: 1, tau: math.Inf(1),
+		timeScale: 1, slack: 1, tau: math.Inf(1),
 	}
 	if g.ring() && (len(pinned) > 0 || m.SeamJumps()) {
 		c.pinned = append(c.pinned, g.lo) // A mesh cannot turn past an interface.
@@ -114,7 +114,7 @@ func (c *coupled) remeasure() error {
 	return nil
 }
 
-// prepare loads a state, and finds its monitor, pace and τ.
+// prepare loads a state, and finds its monitor, time scale and τ.
 func (c *coupled) prepare(s float64, y, yp []float64) error {
 	if c.config.TauRateFactor && c.moving() {
 		return c.prepareWithRateFactor(s, y, yp)
@@ -129,7 +129,7 @@ func (c *coupled) prepareWithRule(s float64, y, yp []float64) error {
 	if err := c.density.update(); err != nil {
 		return err
 	}
-	c.pace = c.clock.pace(c.density.rawSum)
+	c.timeScale = c.clock.timeScale(c.density.rawSum)
 	if !c.moving() {
 		return nil
 	}
@@ -159,7 +159,7 @@ func (c *coupled) prepareWithRateFactor(s float64, y, yp []float64) error {
 	if err := c.prepareWithRule(s, y, yp); err != nil {
 		return err
 	}
-	factor := 1 + change/(2*ds*c.pace)
+	factor := 1 + change/(2*ds*c.timeScale)
 	if !num.Positive(factor) {
 		return fault.Reject("the factor 1 + dtau/dt is %.3g, as tau falls too fast", factor)
 	}
@@ -184,7 +184,7 @@ func (c *coupled) residual(r []float64, s float64, y, yp []float64) error {
 		c.meshRows[g.lo] = g.xdot[g.lo] - c.travel.at(s)
 	}
 	if c.clock.rescaled {
-		c.meshRows[0] -= c.pace
+		c.meshRows[0] -= c.timeScale
 	}
 	c.join(r, c.pdeRows, c.meshRows)
 	return nil
@@ -195,7 +195,7 @@ func (c *coupled) pdeResidual(r []float64) error {
 	g := c.grid
 	c.scheme.evaluate()
 	t, xdot := c.terms, c.wideXdot.widen(g.xdot, g.components)
-	if !num.Finite(kernel.MovingPDE(r, t.capacity, g.udot, t.slope, xdot, t.force, c.pace)) {
+	if !num.Finite(kernel.MovingPDE(r, t.capacity, g.udot, t.slope, xdot, t.force, c.timeScale)) {
 		return t.fault()
 	}
 	return nil
@@ -211,7 +211,7 @@ func (c *coupled) meshResidual(r []float64) {
 		}
 		return
 	}
-	c.config.Mesh.Residual(r, c.density.smooth, g.xdot, g.h, c.pace/c.tau)
+	c.config.Mesh.Residual(r, c.density.smooth, g.xdot, g.h, c.timeScale/c.tau)
 	for _, i := range c.pinned {
 		r[i] = g.xdot[i]
 	}

@@ -37,7 +37,7 @@ const (
 	bend = 0.01
 )
 
-func newSampling(data func(u []float64, x float64), m *model.Model, patches []model.Patch, a *attention) *sampling {
+func newSampling(data func(u []float64, x float64), m *model.Model, patches []model.Patch, a *sourceWeight) *sampling {
 	c := len(m.Names)
 	s := &sampling{
 		data: data, probeData: make([]float64, firstProbes*c),
@@ -61,8 +61,8 @@ func newSampling(data func(u []float64, x float64), m *model.Model, patches []mo
 
 // firstPoints returns an even lattice, with more points across any feature of the
 // data that is too thin for the first round to find, and around any that
-// needs attention.
-func firstPoints(m *model.Model, patches []model.Patch, a *attention) []float64 {
+// needs sourceWeight.
+func firstPoints(m *model.Model, patches []model.Patch, a *sourceWeight) []float64 {
 	const parts = 16
 	x := newGrid(m, samplingCells, 0).offset
 	for _, p := range patches {

@@ -12,13 +12,13 @@ import (
 // A density takes a grid through the stages from u to the M that moves the
 // mesh: the monitor, the background, the smoothing.
 type density struct {
-	grid       *grid
-	input      *MonitorInput
-	monitor    Monitor
-	attention  *attention // nil if nothing needs any
-	wrap       func(x float64) float64
-	background float64
-	smoother   Smoother
+	grid         *grid
+	input        *MonitorInput
+	monitor      Monitor
+	sourceWeight *sourceWeight // nil if nothing needs any
+	wrap         func(x float64) float64
+	background   float64
+	smoother     Smoother
 
 	raw    []float64 // the monitor itself
 	lifted []float64 // with the background
@@ -27,10 +27,10 @@ type density struct {
 	rawSum float64
 }
 
-func newDensity(g *grid, m *model.Model, s *Config, sc scales, a *attention) *density {
+func newDensity(g *grid, m *model.Model, s *Config, sc scales, a *sourceWeight) *density {
 	d := &density{
 		grid: g, input: newMonitorInput(g, s, sc),
-		attention: a, wrap: m.Wrap,
+		sourceWeight: a, wrap: m.Wrap,
 		monitor: s.Monitor, background: s.Background, raw: make([]float64, g.n+1),
 	}
 	// A stage that does nothing shares the storage of the one before.
@@ -56,8 +56,8 @@ func (d *density) sample(m []float64) {
 		d.input.differentiate(order)
 	}
 	d.monitor.Fill(m, d.input)
-	if d.attention != nil {
-		d.attention.add(m, g, d.input.Frozen)
+	if d.sourceWeight != nil {
+		d.sourceWeight.add(m, g, d.input.Frozen)
 	}
 }
 

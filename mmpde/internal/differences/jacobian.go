@@ -4,7 +4,7 @@ import "github.com/movingmesh/movingmesh/integrator"
 
 // A jacobian forms the Newton matrix ∂F/∂y + cj ∂F/∂y′ by the chain rule. Only
 // the user's functions are differenced, and those have narrow stencils, so the
-// cost hardly grows with the smoothing. Global quantities (τ, the pace, a
+// cost hardly grows with the smoothing. Global quantities (τ, the time scale, a
 // monitor's integrals) are held fixed, which keeps the matrix banded.
 type jacobian struct {
 	system       *coupled
@@ -31,7 +31,7 @@ func newJacobian(c *coupled) *jacobian {
 	}
 	if c.config.Monitor.Derivatives == 0 {
 		j.monitor = newSensitivity(c, 1, 1, sample)
-		if !c.config.Monitor.ReadsX && c.density.attention == nil {
+		if !c.config.Monitor.ReadsX && c.density.sourceWeight == nil {
 			j.monitor.variables = max(c.unknowns, 1)
 		}
 	} else {
@@ -107,7 +107,7 @@ func (j *jacobian) fillMesh(matrix *integrator.Matrix, cj float64) error {
 		if err := j.monitor.update(); err != nil {
 			return err
 		}
-		c.config.Mesh.Derivatives(j.byX, j.byM, c.density.smooth, j.grid.xdot, j.grid.h, c.pace/c.tau, cj)
+		c.config.Mesh.Derivatives(j.byX, j.byM, c.density.smooth, j.grid.xdot, j.grid.h, c.timeScale/c.tau, cj)
 	}
 	pinned := c.pinned
 	for i, end := j.grid.lo, j.grid.lo+j.grid.owned(); i < end; i++ {

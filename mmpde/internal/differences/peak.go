@@ -26,7 +26,7 @@ func (s *Solver) Rate() float64 {
 	if i == 0 || i == g.n {
 		return sign * c.timeDerivative(j)
 	}
-	rates := stencil{g.udot[j-stride] / c.pace, g.udot[j] / c.pace, g.udot[j+stride] / c.pace}
+	rates := stencil{g.udot[j-stride] / c.timeScale, g.udot[j] / c.timeScale, g.udot[j+stride] / c.timeScale}
 	if c.model.Given {
 		rates = stencil{c.timeDerivative(j - stride), c.timeDerivative(j), c.timeDerivative(j + stride)}
 	}

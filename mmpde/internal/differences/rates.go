@@ -103,7 +103,7 @@ func (r *rates) compare(c *coupled) (mobility, change float64) {
 // meshSpeed returns max |ẋ|.
 func (c *coupled) meshSpeed() float64 {
 	low, top, _ := kernel.Extremes(c.grid.xdot)
-	return max(-low, top) / c.pace
+	return max(-low, top) / c.timeScale
 }
 
 // solutionRate returns max |u_t|/|u|.
@@ -120,7 +120,7 @@ func (c *coupled) solutionRate() float64 {
 func (c *coupled) timeDerivative(j int) float64 {
 	g := c.grid
 	if !c.model.Given {
-		return g.eulerianRate(j) / c.pace
+		return g.eulerianRate(j) / c.timeScale
 	}
 	// One-sided, as u may not exist beyond T1.
 	earlier := max(g.t-max(1e-4*c.lastStep, 4*num.Epsilon*math.Abs(g.t)), c.model.T0)

@@ -15,17 +15,17 @@ type Setup struct {
 	// Pinned lists the nodes that stay on interfaces.
 	Pinned []int
 
-	model     *model.Model
-	config    *Config
-	scales    scales
-	attention *attention
-	variation []float64 // of each component of the data
+	model        *model.Model
+	config       *Config
+	scales       scales
+	sourceWeight *sourceWeight
+	variation    []float64 // of each component of the data
 }
 
 // Pose returns the initial data on the mesh that equidistributes their smoothed
 // monitor, or on that of the frame which the run continues from.
 func Pose(ctx context.Context, m *model.Model, s *Config) (*Setup, Frame, error) {
-	setup := &Setup{model: m, config: s, attention: newAttention(m, s)}
+	setup := &Setup{model: m, config: s, sourceWeight: newAttention(m, s)}
 	place := setup.placeNodes
 	if s.From != nil {
 		place = setup.takeNodes
@@ -49,14 +49,14 @@ func (s *Setup) measure(ctx context.Context, g *grid) {
 }
 
 func (s *Setup) density(g *grid) *density {
-	return newDensity(g, s.model, s.config, s.scales, s.attention)
+	return newDensity(g, s.model, s.config, s.scales, s.sourceWeight)
 }
 
 // placeNodes returns the density of a grid that holds the initial mesh and data.
 func (s *Setup) placeNodes(ctx context.Context) (*density, error) {
 	m, config := s.model, s.config
 	data := m.InitialWithBoundaries()
-	samples := newSampling(data, m, config.Features.Patches, s.attention)
+	samples := newSampling(data, m, config.Features.Patches, s.sourceWeight)
 	fine, err := samples.grid(m)
 	if err != nil {
 		return nil, err
@@ -123,7 +123,7 @@ func (s *Setup) system(from Frame, t1 float64) (*coupled, error) {
 	if !m.Periodic {
 		m.X0, m.X1 = from.X[0], from.X[len(from.X)-1]
 	}
-	c := newCoupled(s.config.mesh(&m), &m, s.config, s.scales, s.Pinned, s.attention)
+	c := newCoupled(s.config.mesh(&m), &m, s.config, s.scales, s.Pinned, s.sourceWeight)
 	if err := from.restore(c.grid); err != nil {
 		return nil, err
 	}

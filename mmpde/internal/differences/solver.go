@@ -61,7 +61,7 @@ func (s *Solver) Stats() integrator.Stats {
 }
 
 // Step takes one time step.
-func (s *Solver) Step(leeway float64) (run.Step, error) {
+func (s *Solver) Step(looseness float64) (run.Step, error) {
 	c := s.system
 	if s.atJump {
 		if err := s.restart(); err != nil {
@@ -70,7 +70,7 @@ func (s *Solver) Step(leeway float64) (run.Step, error) {
 	} else if s.steps > 0 {
 		s.moveOn()
 	}
-	c.slack, c.lastRejection = c.config.slack(leeway), nil
+	c.slack, c.lastRejection = c.config.slack(looseness), nil
 	s.s0, s.s1 = s.stepper.T(), s.stepper.T()
 	if s.earlier.Steps > 0 && s.steps >= c.config.MaxSteps {
 		return run.Step{}, fmt.Errorf("%w: MaxSteps is %d", integrator.ErrMaxSteps, c.config.MaxSteps)

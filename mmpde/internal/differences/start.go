@@ -58,7 +58,7 @@ func (c *coupled) startClock() (s float64, err error) {
 	if c.config.PlainArithmetic {
 		return g.t, nil
 	}
-	c.pace, c.clock = 1, clock{high: g.t, reference: c.density.rawSum, rescaled: c.rescalesTime() && c.density.rawSum > 0}
+	c.timeScale, c.clock = 1, clock{high: g.t, reference: c.density.rawSum, rescaled: c.rescalesTime() && c.density.rawSum > 0}
 	return 0, nil
 }
 

@@ -14,7 +14,7 @@ import (
 // back to zero after every step, and t is kept here as a compensated sum.
 //
 // A blow-up is also smoothest in a time that slows down as the monitor grows
-// (Sundman's transformation). Then dt/ds is the pace, and the t that has passed
+// (Sundman's transformation). Then dt/ds is the time scale, and the t that has passed
 // within a step is one of the unknowns.
 type clock struct {
 	high, low float64 // t where s is zero, as a sum of two parts
@@ -37,16 +37,16 @@ func (c *clock) advance(dt float64) {
 	c.high = sum
 }
 
-// pace returns dt/ds, given the sum of the monitor over the nodes. Unlike the
+// timeScale returns dt/ds, given the sum of the monitor over the nodes. Unlike the
 // monitor's largest value, the sum is smooth.
-func (c *clock) pace(monitorSum float64) float64 {
+func (c *clock) timeScale(monitorSum float64) float64 {
 	if !c.rescaled {
 		return 1
 	}
 	return c.reference / (restingShare*c.reference + (1-restingShare)*monitorSum)
 }
 
-// restingShare keeps the pace bounded when the solution decays.
+// restingShare keeps the time scale bounded when the solution decays.
 const restingShare = 0.5
 
 // rescalesTime reports whether a run should use Sundman's transformation: its

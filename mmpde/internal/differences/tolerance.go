@@ -18,10 +18,10 @@ const auxiliarySlack = 100
 // maxNodeError is the largest error in a node that a step may make, in cells.
 const maxNodeError = 0.01
 
-// slack returns the factor on the tolerances of a step that is given some leeway.
-func (s *Config) slack(leeway float64) float64 {
-	const loosest = 1e-7 // tolerance to which leeway may lead
-	slack := max(min(leeway, loosest/s.RelTol), 1)
+// slack returns the factor on the tolerances of a step that is allowed to be looser.
+func (s *Config) slack(looseness float64) float64 {
+	const loosest = 1e-7 // tolerance to which looseness may lead
+	slack := max(min(looseness, loosest/s.RelTol), 1)
 	if s.Radau {
 		// Radau's estimate is of a lower order than its step. So it is held to
 		// 0.1 RelTol^⅔, as in Hairer and Wanner's RADAU5.
@@ -55,7 +55,7 @@ func (c *coupled) tolerance(tol, y []float64) {
 		perCell := min(c.slack*s.RelTol*float64(g.cells()), maxNodeError)
 		kernel.Tolerances(inner, inner, t.h, t.h[1:], perCell, 0, 4*num.Epsilon)
 	}
-	// The clock is an integral of the pace, and so is as accurate as u.
+	// The clock is an integral of the time scale, and so is as accurate as u.
 	t.nodes[0], t.nodes[g.n] = math.Inf(1), math.Inf(1)
 	c.join(tol, t.u, t.nodes)
 }

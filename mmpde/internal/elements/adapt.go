@@ -16,26 +16,28 @@ const (
 
 // An adapter measures the elements' errors, and splits and joins them.
 type adapter struct {
-	form   *weakForm
-	linear *lineariser
-	scales *tolerance
-	fitter *piecewise.Fitter
-	spikes *spikeFinder
+	form    *weakForm
+	linear  *lineariser
+	scales  *tolerance
+	fitter  *piecewise.Fitter
+	spikes  *spikeFinder
+	tangent *tangent // nil if there is none to carry over
 	// patches are those that the next step may meet.
 	patches []model.Patch
 
-	nodes           []node
-	y               []quad
-	samples, joined []quad
-	fitted          []quad
-	largest         []float64
+	nodes                 []node
+	y, v                  []quad
+	samples               []quad
+	joined, joinedTangent []quad
+	fitted                []quad
+	largest               []float64
 }
 
 func newAdapter(z *lineariser) *adapter {
 	w := z.form
 	return &adapter{
 		form: w, linear: z, scales: z.scales, fitter: piecewise.NewFitter(w.basis),
-		samples: make([]quad, 2*len(w.basis.Points)), joined: make([]quad, w.block()+w.n),
+		samples: make([]quad, 2*len(w.basis.Points)), joined: make([]quad, w.block()+w.n), joinedTangent: make([]quad, w.block()+w.n),
 		fitted: make([]quad, w.basis.Degree+1), largest: make([]float64, w.n),
 	}
 }
@@ -65,22 +67,29 @@ func (a *adapter) markPatches() (marked bool) {
 
 // remesh splits the marked elements of y at the time t, and may join neighbours
 // that need not be apart. It reports whether anything changed.
-func (a *adapter) remesh(y *[]quad, t float64, join bool) (changed bool) {
+func (a *adapter) remesh(y *[]quad, t float64, step int, join bool) (changed bool) {
 	for again := true; again; join = false {
 		var some bool
-		some, again = a.sweep(y, t, join)
+		some, again = a.sweep(y, t, step, join)
 		changed = changed || some
 	}
 	return changed
 }
 
 // sweep is one pass of remesh. It leaves marked the pieces that must be cut again.
-func (a *adapter) sweep(y *[]quad, t float64, join bool) (changed, again bool) {
+func (a *adapter) sweep(y *[]quad, t float64, step int, join bool) (changed, again bool) {
 	w, grid, old := a.form, a.form.mesh, *y
 	n, block, length := w.n, w.block(), grid.length()
-	a.nodes, a.y = a.nodes[:0], a.y[:0]
-	add := func(left node, coefficients []quad) {
-		a.nodes, a.y = append(a.nodes, left), append(a.y, coefficients[:block]...)
+	a.nodes, a.y, a.v = a.nodes[:0], a.y[:0], a.v[:0]
+	v := old // and is then not kept
+	if a.tangent != nil {
+		v = a.tangent.v
+	}
+	add := func(left node, ofY, ofV []quad) {
+		a.nodes, a.y = append(a.nodes, left), append(a.y, ofY[:block]...)
+		if a.tangent != nil {
+			a.v = append(a.v, ofV[:block]...)
+		}
 	}
 	for e := 0; e < grid.elements(); e++ {
 		left, right := grid.nodes[e], &grid.nodes[e+1]
@@ -92,24 +101,28 @@ func (a *adapter) sweep(y *[]quad, t float64, join bool) (changed, again bool) {
 			for side, part := range [...]node{left, middle} {
 				for k := range n {
 					w.basis.Parts[1+towards][side].Apply(a.joined[k:], old[e*block+k:], n)
+					w.basis.Parts[1+towards][side].Apply(a.joinedTangent[k:], v[e*block+k:], n)
 				}
 				if part.split, part.towards = towards == 2*side-1 && part.width > part.finest, 0; part.split {
 					part.towards, again = towards, true
 				}
-				add(part, a.joined)
+				add(part, a.joined, a.joinedTangent)
 			}
 			changed = true
-		case join && a.join(old, e, length):
-			left.width += right.width
-			add(left, a.joined)
+		case join && step >= left.apartUntil && a.join(old, e, length):
+			left.width, left.joinedAt = left.width+right.width, step
+			add(left, a.joined, a.joinedTangent)
 			changed = true
 			e++
 		default:
 			left.towards = 0
-			add(left, old[e*block:])
+			add(left, old[e*block:], v[e*block:])
 		}
 	}
 	a.nodes, a.y = append(a.nodes, grid.nodes[grid.elements()]), append(a.y, old[grid.elements()*block:]...)
+	if a.tangent != nil {
+		a.tangent.v, a.v = append(a.v, v[grid.elements()*block:]...), v
+	}
 	grid.nodes, a.nodes, *y, a.y = a.nodes, grid.nodes, a.y, old
 	grid.findAnchors()
 	return changed, again
@@ -118,7 +131,7 @@ func (a *adapter) sweep(y *[]quad, t float64, join bool) (changed, again bool) {
 // join sets joined to one polynomial for elements e and e + 1, and reports whether that is good enough.
 func (a *adapter) join(y []quad, e int, length float64) bool {
 	w, left, right := a.form, &a.form.mesh.nodes[e], &a.form.mesh.nodes[e+1]
-	n, block, points, degree := w.n, w.block(), len(w.basis.Points), w.basis.Degree
+	n, block, degree := w.n, w.block(), w.basis.Degree
 	h, larger := left.width+right.width, left
 	if right.width > left.width {
 		larger = right
@@ -146,22 +159,38 @@ func (a *adapter) join(y []quad, e int, length float64) bool {
 	a.fitter.Cut(2*left.width/h - 1)
 	forgiveness := min(h/a.scales.forgiven, 1) / min(larger.width/a.scales.forgiven, 1)
 	for k := range n {
-		for side := range 2 {
-			for j := range a.fitted {
-				a.fitted[j] = y[(e+side)*block+j*n+k]
-			}
-			w.basis.Values.Apply(a.samples[side*points:], a.fitted, 1)
-		}
-		gap := a.fitter.Fit(a.fitted, a.samples, y[e*block+k], y[(e+2)*block+k])
 		inverse := max(a.scales.inverse[e*n+k], a.scales.inverse[(e+1)*n+k]) * forgiveness
-		if !(max(gap, tail(a.fitted, degree, 1))*inverse < joinBelow) {
+		if !(a.merge(a.joined, y[e*block:], k)*inverse < joinBelow) {
 			return false
 		}
-		for j, c := range a.fitted {
-			a.joined[j*n+k] = c
+	}
+	for k := 0; k < n && a.tangent != nil; k++ {
+		// A pattern that has faded from u may yet grow back, on a mesh that can hold it.
+		const misfit = 0.1
+		v := a.tangent.v[e*block:]
+		height := math.Abs(v[k][0]) + math.Abs(v[block+k][0]) + math.Abs(v[2*block+k][0])
+		if gap := a.merge(a.joinedTangent, v, k); gap*a.tangent.weights[k] > misfit && gap > misfit*height {
+			return false
 		}
 	}
 	return true
+}
+
+// merge sets component k of dst to one polynomial for the two elements that y begins
+// with, and returns its error.
+func (a *adapter) merge(dst, y []quad, k int) float64 {
+	w := a.form
+	for side := range 2 {
+		for j := range a.fitted {
+			a.fitted[j] = y[side*w.block()+j*w.n+k]
+		}
+		w.basis.Values.Apply(a.samples[side*len(w.basis.Points):], a.fitted, 1)
+	}
+	gap := a.fitter.Fit(a.fitted, a.samples, y[k], y[2*w.block()+k])
+	for j, c := range a.fitted {
+		dst[j*w.n+k] = c
+	}
+	return max(gap, tail(a.fitted, w.basis.Degree, 1))
 }
 
 // markSteep marks the elements that are far wider than a neighbour, and reports

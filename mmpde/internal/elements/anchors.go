@@ -72,7 +72,7 @@ func (s *Solver) openGaps(places, extras []float64) {
 		if places[a+1] > places[a] {
 			continue
 		}
-		diffusivity, _ := s.model.Paces()
+		diffusivity, _ := s.model.Rates()
 		reach := math.Sqrt(diffusivity * s.horizon)
 		if length := s.model.Length(); length > 0 && !(reach > 0 && reach < length) {
 			reach = length

@@ -72,7 +72,7 @@ func (z *lineariser) constraints(state *stages) error {
 					return err
 				}
 				for k := range w.n {
-					if c := z.characters[(e*w.n+k)*w.n+k]; c.capacity > 0 {
+					if c := z.termSizes[(e*w.n+k)*w.n+k]; c.capacity > 0 {
 						at.diffusivity = max(at.diffusivity, c.diffusion/c.capacity)
 					}
 				}

@@ -23,7 +23,7 @@ func bubbleStiffness(j int) float64 { return float64(8*j + 4) }
 // as in advection or KdV, and adds that to the block. Such a derivative cannot see it.
 func (z *lineariser) damp(e int) {
 	w, n := z.form, z.form.n
-	c, damping := z.characters[e*n*n:][:n*n], w.damping[e*n*n:][:n*n]
+	c, damping := z.termSizes[e*n*n:][:n*n], w.damping[e*n*n:][:n*n]
 	h, p := w.mesh.width[e][0], float64(w.basis.Degree)
 	for k := range n {
 		if own := &c[k*n+k]; own.inertia > 0 && !z.inviscid[k] {
@@ -54,7 +54,7 @@ func (z *lineariser) thicken(e int, start []quad) {
 	h, block, node := w.mesh.width[e][0], z.matrix.block(e), &w.mesh.nodes[e]
 	node.rough = false
 	for k := range n {
-		c, y, nu := &z.characters[(e*n+k)*n+k], start[e*w.block()+k:], 0.0
+		c, y, nu := &z.termSizes[(e*n+k)*n+k], start[e*w.block()+k:], 0.0
 		if c.inertia <= 0 {
 			continue
 		}

@@ -9,10 +9,11 @@
 //
 //	adapt.go      split the elements whose errors are large, and join
 //	steer.go      choose the speeds at which u changes least as the mesh sees it
-//	pace.go       choose the step, and with tolerance.go the error allowed in each element
+//	control.go    choose the step, and with tolerance.go the error allowed in each element
 //	linearise.go  form each element's Newton matrix, for matrix.go to factor
 //	stages.go     solve for the stages, and measure the error in t
 //	measure.go    measure each element's error in x
+//	tangent.go    measure how much the equation magnifies errors
 //
 // The tolerance is local. What it adds up to is measured by comparing runs.
 package elements

@@ -165,6 +165,9 @@ func (s *Solver) markMisfits(gaps map[[2]float64][]float64) (marked bool) {
 		for e := range s.mesh.elements() {
 			node, i := &s.mesh.nodes[e], e*n+k
 			allowed := max(t.relative*t.local[i], roundOff*max(t.high[i], -t.low[i]))
+			if node.width < s.mesh.length()/1e3 { // A tail such as 1 − tanh(x) ends in the stairs of its rounding.
+				allowed = max(allowed, 4*num.Epsilon*t.sticks[k].scale())
+			}
 			gap := gaps[[2]float64{node.x, node.width}][k] * min(node.width/t.forgiven, 1)
 			if gap > 0.6*splitAbove*allowed && node.width > s.rampWidth(node.x)/4 {
 				node.split, marked = true, true

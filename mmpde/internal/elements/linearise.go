@@ -6,9 +6,9 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde/internal/lanes"
 )
 
-// A character is the size of the terms of one equation in one element: the means
+// A termSize is the size of the terms of one equation in one element: the means
 // of the derivatives by each component, without their signs.
-type character struct {
+type termSize struct {
 	capacity  float64
 	reaction  float64 // ∂g/∂u
 	transport float64 // ∂g/∂u_x and ∂f/∂u
@@ -27,8 +27,8 @@ type lineariser struct {
 	form   *weakForm
 	matrix *matrix
 	scales *tolerance
-	// characters[(e n + k) n + l] is that of equation k by component l.
-	characters         []character
+	// termSizes[(e n + k) n + l] is that of equation k by component l.
+	termSizes          []termSize
 	inviscid           []bool
 	vanishing, horizon float64
 
@@ -58,9 +58,9 @@ func newLineariser(w *weakForm, a *matrix, scales *tolerance) *lineariser {
 func (z *lineariser) linearise(at *stages, start []quad, dt float64) error {
 	w := z.form
 	z.matrix.reset(w.mesh.elements())
-	z.characters = resize(z.characters, w.mesh.elements()*w.n*w.n)
-	clear(z.characters)
-	w.damping = resize(w.damping, len(z.characters))
+	z.termSizes = resize(z.termSizes, w.mesh.elements()*w.n*w.n)
+	clear(z.termSizes)
+	w.damping = resize(w.damping, len(z.termSizes))
 	clear(w.damping)
 	w.viscosity = resize(w.viscosity, w.mesh.elements()*w.n)
 	clear(w.viscosity)
@@ -99,7 +99,7 @@ func (z *lineariser) scalarPartials(e int, at *stages) bool {
 		}
 		return c, g, f
 	}
-	var sum character
+	var sum termSize
 	for q, xi := range w.basis.Points {
 		x, v := grid.wrap(grid.x[e][0]+(xi+1)*half), ((1-xi)*grid.speed[e][0]+(1+xi)*grid.speed[e+1][0])/2
 		u, slope := w.samples[q][0], w.samples[points+q][0]
@@ -115,11 +115,11 @@ func (z *lineariser) scalarPartials(e int, at *stages) bool {
 		z.partials[fluxByValues][q], z.partials[fluxBySlopes][q] = a*fu, a*fx/half
 		sum.add(w.basis.Weights[q]/2, c, gu, gx, fu, fx)
 	}
-	z.characters[e] = sum
+	z.termSizes[e] = sum
 	return sum.capacity+sum.reaction+sum.transport+sum.diffusion <= math.MaxFloat64
 }
 
-func (c *character) add(weight, capacity, gu, gx, fu, fx float64) {
+func (c *termSize) add(weight, capacity, gu, gx, fu, fx float64) {
 	if fx < c.leastSpread || c.diffusion == 0 && c.transport == 0 {
 		c.leastSpread = fx
 	}
@@ -131,13 +131,13 @@ func (c *character) add(weight, capacity, gu, gx, fu, fx float64) {
 	c.spread, c.decay = c.spread+weight*fx, c.decay+weight*gu
 }
 
-// systemPartials sets the partials and characters of an element, and its part of
+// systemPartials sets the partials and termSizes of an element, and its part of
 // the integrals' rows.
 func (z *lineariser) systemPartials(e int, at *stages) error {
 	w, p, n := z.form, z.form.point, z.form.n
 	half, points := w.mesh.width[e][0]/2, len(w.basis.Points)
-	characters := z.characters[e*n*n:][:n*n]
-	clear(characters)
+	termSizes := z.termSizes[e*n*n:][:n*n]
+	clear(termSizes)
 	for q, weight := range w.basis.Weights {
 		w.load(e, q, 0, at)
 		if p.evaluate(); !p.finite() {
@@ -173,7 +173,7 @@ func (z *lineariser) systemPartials(e int, at *stages) error {
 			}
 			for k := range n {
 				i, d := (k*n+l)*points+q, &z.partials
-				characters[k*n+l].add(weight/2/a, d[byRates][i]/half, d[byValues][i]/half, d[bySlopes][i], d[fluxByValues][i], d[fluxBySlopes][i]*half)
+				termSizes[k*n+l].add(weight/2/a, d[byRates][i]/half, d[byValues][i]/half, d[bySlopes][i], d[fluxByValues][i], d[fluxBySlopes][i]*half)
 			}
 		}
 	}
@@ -220,11 +220,11 @@ func zeros(v []float64) bool {
 }
 
 // equationOf returns the equation that holds the rate of component k, given one
-// element's characters. A matrix of capacities may put it in another's.
-func equationOf(characters []character, n, k int) int {
+// element's termSizes. A matrix of capacities may put it in another's.
+func equationOf(termSizes []termSize, n, k int) int {
 	row := k
-	for i := 0; i < n && characters[row*n+k].capacity == 0; i++ {
-		if characters[i*n+k].capacity != 0 {
+	for i := 0; i < n && termSizes[row*n+k].capacity == 0; i++ {
+		if termSizes[i*n+k].capacity != 0 {
 			row = i
 		}
 	}
@@ -235,7 +235,7 @@ func equationOf(characters []character, n, k int) int {
 func (z *lineariser) algebraic(e, k int) bool {
 	n := z.form.n
 	for row := range n {
-		if z.characters[(e*n+row)*n+k].capacity != 0 {
+		if z.termSizes[(e*n+row)*n+k].capacity != 0 {
 			return false
 		}
 	}

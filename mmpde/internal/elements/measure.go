@@ -106,7 +106,7 @@ func (a *adapter) measureSources(duration float64) {
 		for k, largest := range a.largest {
 			// Gauss's rule is exact to twice the degree, so its error is about the square of the tail.
 			rough := w.roughness(w.sources, e, k)
-			c := a.linear.characters[(e*n+k)*n+k]
+			c := a.linear.termSizes[(e*n+k)*n+k]
 			loss := c.capacity/duration + c.reaction + (c.transport+c.diffusion/length)/length
 			spread := min(max(math.Sqrt(c.diffusion/loss), c.transport/loss, node.width), length)
 			if miss := 0.1 * rough * (rough / largest) * node.width / (spread * loss); miss > 0 && loss > 0 {

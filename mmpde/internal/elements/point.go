@@ -22,15 +22,15 @@ type point struct {
 	capacity, mixed [][]float64 // the former is diagonal unless the model has a matrix
 	diagonal, saved []float64
 	integrands      []int // the variables that are integrals
-	// leeway is how far below zero each component may stray by the method's own error.
-	leeway []float64
+	// undershoot is how far below zero each component may stray by the method's own error.
+	undershoot []float64
 }
 
 func newPoint(m *model.Model) *point {
 	n, all := len(m.Names), len(m.Names)+len(m.Variables)
 	p := &point{
 		model: m, n: n, u: make([]float64, all), ux: make([]float64, all), udot: make([]float64, n), uxt: make([]float64, n),
-		source: make([]float64, n), diagonal: make([]float64, n), saved: make([]float64, n), leeway: make([]float64, n),
+		source: make([]float64, n), diagonal: make([]float64, n), saved: make([]float64, n), undershoot: make([]float64, n),
 		capacity: square(n), mixed: square(n),
 	}
 	for j, v := range m.Variables {
@@ -62,7 +62,7 @@ func (p *point) evaluate() {
 	}
 	copy(p.saved, p.u)
 	for k, u := range p.saved {
-		if u < 0 && u >= -p.leeway[k] {
+		if u < 0 && u >= -p.undershoot[k] {
 			p.u[k] = 0
 		}
 	}

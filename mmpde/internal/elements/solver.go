@@ -19,18 +19,22 @@ type Options struct {
 	// Tolerance bounds the error of an element and of a step, relative to how much
 	// each unknown varies.
 	Tolerance float64
-	// Depth, if below 1, holds a small u to relative accuracy down to that share of
-	// its variation. It is for equations that magnify what happens in a tail.
-	Depth float64
-	// Faint is the share of its greatest variation down to which a solution that
-	// decays is held to relative accuracy. Zero means DefaultFaint.
-	Faint float64
-	// Still keeps the elements from following the solution.
-	Still bool
+	// TailFloor, if set, holds small deviations to relative accuracy, down to that share
+	// of the variation. It is for equations that magnify them: see [Amplification].
+	TailFloor float64
+	// GrowthRate, if set, is one that the first steps must be short enough to follow.
+	GrowthRate float64
+	// Unmeasured does without the Amplification.
+	Unmeasured bool
+	// DecayFloor is the share of its greatest variation down to which a solution that
+	// decays is held to relative accuracy. Zero means DefaultDecayFloor.
+	DecayFloor float64
+	// FixedMesh keeps the elements from following the solution.
+	FixedMesh bool
 	// Singular resolves whatever narrows without end, however little of u it holds.
 	Singular bool
-	// Undaunted goes on where a run that is not Singular would end with ErrNarrows.
-	Undaunted bool
+	// IgnoreNarrowing goes on where a run that is not Singular would end with ErrNarrows.
+	IgnoreNarrowing bool
 	// Times, increasing, are where steps must end, because the result is wanted there.
 	Times []float64
 	// Within says that states within steps are wanted too.
@@ -48,8 +52,8 @@ type Options struct {
 	Interrupt func() error
 }
 
-// DefaultFaint is as far as a decay is followed unless more is asked.
-const DefaultFaint = 1e-7
+// DefaultDecayFloor is as far as a decay is followed unless more is asked.
+const DefaultDecayFloor = 1e-7
 
 // Stats counts the work done.
 type Stats struct {
@@ -88,10 +92,11 @@ type Solver struct {
 	adapter *adapter
 	steerer steerer
 	spikes  spikeFinder
+	tangent tangent
 	view    view
 	stats   Stats
 
-	pacer pacer
+	controller controller
 
 	// What the model's probing says. See adjust.
 	dispersive, degenerate bool
@@ -99,6 +104,7 @@ type Solver struct {
 	horizon float64
 	// taken says that the stepper still holds the last step, which lands says ended on a stop.
 	taken, lands bool
+	widths       []float64 // of the model's regularisation
 	extent       []float64 // the greatest length of each segment
 	rejection    error
 	warnings     []fault.Warning
@@ -110,6 +116,11 @@ const (
 	// maxStored limits the numbers in the Newton matrix: 1 GB.
 	maxStored = 1 << 27
 	maxTries  = 200
+	// respite is the number of steps for which a join that had to be undone is not tried again.
+	respite = 12
+	// mostAmplified is the growth of the errors at the TailFloor that ends a run. Beyond
+	// it those of the loosest tolerance saturate, and would hide further growth.
+	mostAmplified = 1e4
 )
 
 // Stats returns the work done so far.
@@ -118,38 +129,49 @@ func (s *Solver) Stats() Stats {
 	return s.stats
 }
 
+// Amplification returns what has been measured so far.
+func (s *Solver) Amplification() Amplification { return s.tangent.result() }
+
 // Warnings returns the changes that were made to the initial data.
 func (s *Solver) Warnings() []fault.Warning { return s.warnings }
 
 // Step takes one step.
-func (s *Solver) Step(leeway float64) (run.Step, error) {
+func (s *Solver) Step(looseness float64) (run.Step, error) {
 	s.view.keep()
 	if s.options.MaxSteps > 0 && s.stats.Steps >= s.options.MaxSteps {
 		return run.Step{}, fmt.Errorf("%w: %d", integrator.ErrMaxSteps, s.options.MaxSteps)
 	}
-	if !s.options.Singular && !s.options.Undaunted && s.narrows() {
+	if !s.options.Singular && !s.options.IgnoreNarrowing && s.narrows() {
 		return run.Step{}, ErrNarrows
+	}
+	if s.tangent.Peak*s.scales.tailFloor > mostAmplified {
+		return run.Step{}, ErrAmplified
 	}
 	s.rejection = nil
 	if err := s.moveOn(); err != nil {
 		return run.Step{}, err
 	}
 	loosest := 1e-7
-	if leeway > 1e9 { // t* is settled to round-off, and only the shape is left to follow.
+	if looseness > 1e9 { // t* is settled to round-off, and only the shape is left to follow.
 		loosest = 3e-6
 	}
-	s.scales.relative = max(s.options.Tolerance, min(leeway*s.options.Tolerance, loosest))
+	s.scales.relative = max(s.options.Tolerance, min(looseness*s.options.Tolerance, loosest))
+	for k := range s.widths {
+		// A ramp of a few tolerances is one that the elements resolve, and that errs by no more than they do.
+		s.widths[k] = 4 * s.options.Tolerance * s.scales.sticks[k].scale()
+	}
 	// Elements that multiply within one step are following their own errors.
-	for try, most := 0, 1000+10*s.mesh.elements(); try < maxTries && (s.mesh.elements() < most || s.pacer.longest == 0); try++ {
+	for try, most := 0, 1000+10*s.mesh.elements(); try < maxTries && (s.mesh.elements() < most || s.controller.longest == 0); try++ {
 		if err := s.spend(); err != nil {
 			return run.Step{}, err
 		}
+		debugTry(s, try) //DEBUG
 		if s.try(try) {
 			return s.accept()
 		}
 		s.stats.Rejected++
 	}
-	if s.pacer.longest == 0 && s.rejection != nil {
+	if s.controller.longest == 0 && s.rejection != nil {
 		return run.Step{}, s.inconsistent(s.rejection)
 	}
 	return run.Step{}, fmt.Errorf("%w: %w", integrator.ErrStepTooSmall, s.cause())
@@ -188,7 +210,7 @@ func (s *Solver) moveOn() error {
 		s.mesh.advance()
 		s.clock.advance(s.stepper.dt, s.lands)
 		s.stepper.advance()
-		s.findPatches(s.pacer.dt)
+		s.findPatches(s.controller.dt)
 		s.remesh(true)
 		if s.clock.passJump() {
 			if err := s.restart(); err != nil {
@@ -201,7 +223,7 @@ func (s *Solver) moveOn() error {
 			s.steerer.weights[k] = 1 / s.scales.sticks[k].scale()
 		}
 	}
-	if s.steerer.steer(s.stepper.y, s.stepper.unit, !s.options.Still) {
+	if s.steerer.steer(s.stepper.y, s.stepper.unit, !s.options.FixedMesh) {
 		s.stepper.stale = true
 	}
 	return nil
@@ -219,15 +241,19 @@ func (s *Solver) findPatches(dt float64) {
 }
 
 func (s *Solver) remesh(join bool) {
-	if s.adapter.remesh(&s.stepper.y, s.clock.t(), join) {
+	if s.adapter.remesh(&s.stepper.y, s.clock.t(), s.stats.Steps, join) {
 		s.stepper.stale = true
 	}
 }
 
 // try attempts a step, and reports whether it is good. If not, it prepares a better one.
 func (s *Solver) try(failures int) bool {
-	strain, p := s.mesh.strain(), &s.pacer
+	strain, p := s.mesh.strain(), &s.controller
 	free := min(p.dt, maxStrain/strain, cmp.Or(s.options.MaxStep, math.Inf(1)))
+	if s.tangent.v != nil && !s.model.Endless() {
+		free = min(free, s.tangent.longestStep(s.horizon, p.recent))
+		s.stepper.stale = s.stepper.stale || free > s.horizon/20 // At rest, Newton's iteration would not notice.
+	}
 	var dt float64
 	dt, s.lands = s.clock.limit(free)
 	for s.findPatches(dt); s.adapter.markPatches(); {
@@ -295,6 +321,8 @@ func (s *Solver) refine() {
 	for i := range s.mesh.nodes {
 		if n := &s.mesh.nodes[i]; n.error < min(worst/10, worst*worst/300) {
 			n.split = false
+		} else if n.split && n.joinedAt == s.stats.Steps {
+			n.apartUntil = s.stats.Steps + respite
 		}
 	}
 	s.remesh(false)
@@ -306,6 +334,9 @@ func (s *Solver) accept() (run.Step, error) {
 	s.taken = true
 	s.stats.Steps++
 	s.scales.accept(s.clock.elapsed()+dt, s.memory(dt))
+	if s.tangent.v != nil {
+		s.tangent.advance(&s.stepper, s.clock.elapsed()+dt, s.scales.hurried)
+	}
 	s.view.show(s, 1)
 	step := run.Step{To: 1, Dt: dt, Order: 2*len(s.stepper.Nodes) - 1, Rejection: s.rejection}
 	if s.lands && s.clock.nextStop() == s.model.T1 {

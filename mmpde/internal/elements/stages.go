@@ -16,6 +16,7 @@ type scheme struct {
 	toModes, fromModes lanes.Mixer
 	// taylor takes the stage increments to the Taylor coefficients at the step's end.
 	taylor lanes.Mixer
+	rho    [2]complex128 // see residues
 }
 
 var theScheme = sync.OnceValue(func() *scheme {
@@ -35,6 +36,7 @@ var theScheme = sync.OnceValue(func() *scheme {
 		s.taylor[j] = p
 	}
 	s.taylor[3][0] = 1 // exactly
+	s.rho = s.residues()
 	return s
 })
 

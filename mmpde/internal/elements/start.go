@@ -15,17 +15,23 @@ import (
 
 // New fits elements to the initial data, and makes them consistent with the equations.
 func New(m *model.Model, features model.Features, options Options) (*Solver, error) {
-	s := &Solver{model: m, options: options, clock: newClock(m, features, options.Times)}
+	widths := make([]float64, len(m.Names)+len(m.Variables))
+	m = m.Regularised(widths)
+	s := &Solver{model: m, widths: widths, options: options, clock: newClock(m, features, options.Times)}
 	s.horizon, s.dispersive, s.degenerate = horizon(m), options.Singular && m.Dispersive(), m.Degenerate()
 	places, extras := s.placeAnchors(features.Interfaces)
 	n, basis := len(m.Names), piecewise.BasisOf(options.Degree)
 	s.form = newWeakForm(m, basis, &s.mesh, len(extras))
 	s.scales = &tolerance{
-		form: s.form, relative: options.Tolerance, depth: cmp.Or(options.Depth, 1), faint: cmp.Or(options.Faint, DefaultFaint), focus: 1,
+		form: s.form, relative: options.Tolerance, tailFloor: cmp.Or(options.TailFloor, 1), decayFloor: cmp.Or(options.DecayFloor, DefaultDecayFloor), focus: 1,
 		sticks: make([]yardstick, n+len(extras)),
 	}
+	diffusivity, _ := m.Rates()
+	first := leadingEdge(termSize{capacity: 1, diffusion: diffusivity}, -math.Log(s.scales.tailFloor)/s.horizon)
+	s.scales.steepest = slices.Repeat([]float64{min(cmp.Or(first, 1), math.MaxFloat64)}, n)
 	a := &matrix{n: n, m: (basis.Degree + 1) * n, extras: len(extras), units: make([]float64, n+len(extras))}
 	linear := newLineariser(s.form, a, s.scales)
+	linear.horizon = s.horizon
 	s.stepper = stepper{scheme: theScheme(), form: s.form, linear: linear, scales: s.scales, clock: s.clock, unit: 1, noise: 0.3}
 	if slices.ContainsFunc(s.mesh.anchors, func(a anchor) bool { return a.implicit }) {
 		s.stepper.noise = 30 // Such an anchor magnifies round-off.
@@ -43,8 +49,13 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 	if err := s.restart(); err != nil {
 		return nil, err
 	}
-	s.options.Still = s.options.Still || m.Mixed != nil || s.hasWaves()
+	s.options.FixedMesh = s.options.FixedMesh || m.Mixed != nil || s.hasWaves()
 	s.findInviscid()
+	s.tangent = tangent{form: s.form, linear: linear, scales: s.scales, weights: make([]float64, len(s.scales.sticks))}
+	if !options.Unmeasured {
+		s.tangent.v = make([]quad, len(s.stepper.y))
+		s.adapter.tangent = &s.tangent
+	}
 	s.view.show(s, 0)
 	return s, nil
 }
@@ -55,7 +66,7 @@ func horizon(m *model.Model) float64 {
 	if !m.Endless() {
 		return m.T1 - m.T0
 	}
-	diffusivity, reaction := m.Paces()
+	diffusivity, reaction := m.Rates()
 	if time := 1 / max(diffusivity/(m.Length()*m.Length()), reaction); num.Positive(time) {
 		return time
 	}
@@ -65,7 +76,7 @@ func horizon(m *model.Model) float64 {
 // evolves reports whether the rate of component k enters the equations, anywhere.
 func (s *Solver) evolves(k int) bool {
 	z := s.stepper.linear
-	for e := range len(z.characters) / (s.form.n * s.form.n) {
+	for e := range len(z.termSizes) / (s.form.n * s.form.n) {
 		if !z.algebraic(e, k) {
 			return true
 		}
@@ -77,10 +88,10 @@ func (s *Solver) evolves(k int) bool {
 // is in the flux of another, as in u_t = v, v_t = u_xx. Elements that move would
 // carry it along with no bound on its slope, and the run would go unstable.
 func (s *Solver) hasWaves() bool {
-	n, characters := s.form.n, s.stepper.linear.characters
+	n, termSizes := s.form.n, s.stepper.linear.termSizes
 	for k := 0; n > 1 && k < n; k++ {
 		own, others := 0.0, 0.0
-		for i, c := range characters {
+		for i, c := range termSizes {
 			if row, column := i/n%n, i%n; row == k {
 				own += c.diffusion + c.transport
 			} else if column == k {
@@ -98,13 +109,13 @@ func (s *Solver) hasWaves() bool {
 // higher order in their equation. A run that seeks a singularity must meet theirs.
 func (s *Solver) findInviscid() {
 	z, n := s.stepper.linear, s.form.n
-	if z.horizon = s.horizon; !s.options.Singular {
+	if !s.options.Singular {
 		z.vanishing = vanishingShare * s.options.Tolerance / s.horizon
 	}
 	for k := 0; k < n && s.model.Mixed == nil; k++ {
 		carried, higher := false, false
-		for e := range len(z.characters) / (n * n) {
-			for l, c := range z.characters[(e*n+k)*n:][:n] {
+		for e := range len(z.termSizes) / (n * n) {
+			for l, c := range z.termSizes[(e*n+k)*n:][:n] {
 				carried = carried || c.transport > 0
 				higher = higher || c.diffusion > 0 || c.transport > 0 && !s.evolves(l)
 			}
@@ -121,7 +132,7 @@ func (s *Solver) rampWidth(x float64) float64 {
 // restart makes the state agree with the conditions, at the start or after a jump
 // in time. One very short step finds the unknowns that have no past, and the rates.
 func (s *Solver) restart() error {
-	s.pacer = pacer{}
+	s.controller = controller{}
 	s.adjust(0)
 	s.integrate()
 	s.impose()
@@ -130,7 +141,10 @@ func (s *Solver) restart() error {
 	s.form.held = true
 	defer func() { s.form.held = false }()
 	dt := 1e-8 * min(s.horizon, s.clock.now.Until(s.clock.judged[0]))
-	if diffusivity, _ := s.model.Paces(); s.model.Length() == 0 && s.stats.Steps == 0 && diffusivity > 0 {
+	if s.options.GrowthRate > 0 {
+		dt = min(dt, 1e-3/s.options.GrowthRate)
+	}
+	if diffusivity, _ := s.model.Rates(); s.model.Length() == 0 && s.stats.Steps == 0 && diffusivity > 0 {
 		dt = min(dt, 1e-8*s.mesh.length()*s.mesh.length()/diffusivity)
 	}
 	for passes, failures := 0, 0; passes < 2; {
@@ -161,6 +175,7 @@ func (s *Solver) restart() error {
 	s.scales.gauge(step.y)
 	s.scales.accept(s.clock.elapsed(), 0.1)
 	s.firstStep()
+	s.scout()
 	step.order, step.rate, step.stale = 1, 1, true
 	return nil
 }
@@ -198,14 +213,30 @@ func (s *Solver) takeAlgebraic() (found bool) {
 // firstStep guesses a step from the rates. It is a bold one, as a step that fails
 // shows how large the unknowns that are now at rest will be.
 func (s *Solver) firstStep() {
-	s.pacer.dt = s.horizon / 50
+	s.controller.dt = min(s.horizon/50, 1/s.options.GrowthRate)
 	w, step := s.form, &s.stepper
 	for e := range s.mesh.elements() {
 		for k := range w.n {
 			rate := math.Abs(step.y[e*w.block()+k][1]) + math.Abs(step.y[e*w.block()+w.n+k][1])
 			if variation := s.scales.sticks[k].now; variation > 0 && s.evolves(k) {
-				s.pacer.dt = min(s.pacer.dt, 0.3*variation*step.unit/rate)
+				s.controller.dt = min(s.controller.dt, 0.3*variation*step.unit/rate)
 			}
+		}
+	}
+}
+
+// scout tries a few long steps if the first is to be a very short one. An unknown that starts
+// as next to nothing then borrows the size that it will have, and its first wiggles do not count.
+func (s *Solver) scout() {
+	if s.controller.dt > s.horizon/1e3 || s.options.TailFloor > 0 || s.model.Endless() {
+		return
+	}
+	step := &s.stepper
+	for _, share := range [...]float64{1.0 / 2, 1.0 / 8, 1.0 / 32} {
+		dt := share * s.clock.now.Until(s.clock.nextStop())
+		step.order, step.rate, step.stale = 0, 1, true
+		if dt > s.controller.dt && step.solve(dt, 0) == nil {
+			s.scales.reject(s.clock.elapsed() + dt)
 		}
 	}
 }

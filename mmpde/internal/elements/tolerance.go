@@ -2,6 +2,7 @@ package elements
 
 import (
 	"math"
+	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
@@ -23,6 +24,8 @@ type yardstick struct {
 	calm, first float64
 	// driven is the most that the others could drive it to, over the whole interval.
 	driven float64
+	// greatest is the most that any of these has been.
+	greatest float64
 }
 
 // variation returns that of a state between low and high. One that decays is
@@ -38,11 +41,11 @@ func (y *yardstick) scale() float64 { return max(y.now, y.trial, y.ahead) }
 type tolerance struct {
 	form     *weakForm
 	relative float64
-	// depth is the least share of its variation at which a small u is still held
-	// to relative accuracy.
-	depth float64
-	// faint is the share of its greatest variation to which a decay is followed.
-	faint float64
+	// tailFloor is the least share of its variation at which a small deviation is still
+	// held to relative accuracy.
+	tailFloor float64
+	// decayFloor is the share of its greatest variation to which a decay is followed.
+	decayFloor float64
 	// focus falls below 1 as the steps become negligible on the way to a
 	// singularity. Each element is then held to its own variation.
 	focus float64
@@ -53,11 +56,15 @@ type tolerance struct {
 	// Those that hold a kink or an edge are forgiven up to forgivenRough.
 	forgiven, forgivenRough float64
 
+	// steepest holds, for each component, the rate in x at which its error allowed may fall into a tail.
+	steepest []float64
+
 	spikes *spikeFinder
 	sticks []yardstick // of the components, and then of the extra unknowns
 	// These have an entry for each component of each element, and then for each
 	// extra unknown. low and high are as gauge left them.
-	low, high, local, inverse []float64
+	// So is change, which is about that of the last step.
+	low, high, change, local, inverse []float64
 }
 
 const (
@@ -74,6 +81,7 @@ func (t *tolerance) gauge(y []quad) {
 	w := t.form
 	n, block, elements := w.n, w.block(), w.mesh.elements()
 	t.low, t.high = resize(t.low, elements*n+w.extras), resize(t.high, elements*n+w.extras)
+	t.change = resize(t.change, elements*n)
 	samples := w.samples[:len(w.basis.Points)*n]
 	for e := range elements {
 		for k := range n {
@@ -87,7 +95,7 @@ func (t *tolerance) gauge(y []quad) {
 					high = u
 				}
 			}
-			t.low[e*n+k], t.high[e*n+k] = low, high
+			t.low[e*n+k], t.high[e*n+k], t.change[e*n+k] = low, high, math.Abs(y[e*block+k][1])+math.Abs(y[(e+1)*block+k][1])
 		}
 	}
 	for j, z := range y[w.size():] {
@@ -95,11 +103,11 @@ func (t *tolerance) gauge(y []quad) {
 	}
 	for k := range t.sticks {
 		low, high := t.bounds(k)
-		faint := t.faint
+		decayFloor := t.decayFloor
 		if k >= n && (t.tails || t.focus < 1) { // A variable may drive a singularity by vanishing.
-			faint = 1e-100
+			decayFloor = 1e-100
 		}
-		t.sticks[k].trial = t.sticks[k].variation(low, high, faint)
+		t.sticks[k].trial = t.sticks[k].variation(low, high, decayFloor)
 	}
 }
 
@@ -134,7 +142,7 @@ func (t *tolerance) accept(elapsed, share float64) {
 			y.calm = y.high - y.low
 		}
 		if k < t.form.n {
-			t.form.point.leeway[k] = y.now / 10
+			t.form.point.undershoot[k] = y.now / 10
 		}
 	}
 }
@@ -149,7 +157,7 @@ func (t *tolerance) reject(until float64) {
 }
 
 // isLocal reports whether weigh needs the bounds of each element.
-func (t *tolerance) isLocal() bool { return t.depth < 1 || t.focus < 1 || t.tails }
+func (t *tolerance) isLocal() bool { return t.tailFloor < 1 || t.focus < 1 || t.tails }
 
 // weigh sets the local scales from the yardsticks.
 func (t *tolerance) weigh() {
@@ -161,8 +169,8 @@ func (t *tolerance) weigh() {
 		whole := y.scale()
 		for e := range elements {
 			i, scale := e*n+k, whole
-			if t.depth < 1 {
-				scale = min(scale, max(t.high[i], -t.low[i], t.depth*whole))
+			if t.tailFloor < 1 {
+				scale = min(scale, max(2*(t.high[i]-t.low[i])+t.change[i], t.tailFloor*whole))
 			}
 			if t.tails {
 				scale = min(scale, max(t.high[i], -t.low[i], y.calm, flank*whole))
@@ -171,6 +179,9 @@ func (t *tolerance) weigh() {
 				scale = min(scale, max(4*(t.high[i]-t.low[i]), t.focus*whole, 10*y.calm*w.mesh.nodes[e].width/length))
 			}
 			t.local[i] = scale
+		}
+		if t.tailFloor < 1 && t.focus == 1 && !t.tails {
+			t.grade(k)
 		}
 	}
 	extra := t.local[elements*n:]
@@ -187,6 +198,59 @@ func (t *tolerance) weigh() {
 	}
 }
 
+// grade raises the scales of component k where they fall faster than a front's leading edge.
+// What spreads from a neighbour would outgrow an error beyond that.
+func (t *tolerance) grade(k int) {
+	n, nodes := t.form.n, t.form.mesh.nodes
+	raise := func(e, from int) {
+		t.local[e*n+k] = max(t.local[e*n+k], t.local[from*n+k]*math.Exp(-t.steepest[k]*max(nodes[e].width, nodes[from].width)))
+	}
+	for e := 1; e < len(nodes)-1; e++ {
+		raise(e, e-1)
+	}
+	for e := len(nodes) - 3; e >= 0; e-- {
+		raise(e, e+1)
+	}
+}
+
+// leadingEdge returns a bound on the rate in x at which a pulled front decays, √(r/D) for Fisher's.
+func leadingEdge(c termSize, growth float64) float64 {
+	return 1.3*math.Sqrt(max(c.reaction, c.capacity*growth)/c.diffusion) + math.Abs(c.drift)/c.diffusion
+}
+
+// impedance returns the size of component k in a wave of length about h that it forms
+// with others, whose scales are given: the geometric mean of what they drive it to in some
+// time, and of what would drive them as far. It is 0 if no such wave swings within the run.
+func (t *tolerance) impedance(z *lineariser, e, k int, h float64) float64 {
+	n := t.form.n
+	sizes := z.termSizes[e*n*n:][:n*n]
+	at := func(row, l int) float64 {
+		c := &sizes[row*n+l]
+		return c.reaction + (c.transport+c.diffusion/h)/h
+	}
+	own := equationOf(sizes, n, k)
+	forward, back := 0.0, math.Inf(1)
+	for l := range n {
+		switch row := equationOf(sizes, n, l); {
+		case l == k:
+		case z.algebraic(e, l):
+			forward += at(own, l) * t.response(sizes, l, z.horizon, h)
+		case !slices.Contains(t.form.model.Unjudged, l):
+			scale := t.sticks[l].scale()
+			forward += at(own, l) * scale
+			if scale > 0 {
+				back = min(back, scale*sizes[row*n+l].capacity/at(row, k))
+			}
+		}
+	}
+	c := &sizes[own*n+k]
+	forward /= c.capacity
+	if frequency := math.Sqrt(forward / back); frequency*c.capacity > c.reaction+c.diffusion/(h*h) && frequency*z.horizon > 0.1 && num.Finite(frequency) {
+		return frequency * back
+	}
+	return 0
+}
+
 // blur is the scale of unknown k, unless its round-off matters more to those that it drives.
 func (t *tolerance) blur(k int) float64 {
 	y := &t.sticks[k]
@@ -194,11 +258,11 @@ func (t *tolerance) blur(k int) float64 {
 }
 
 // response returns the size to which the other components could drive component
-// k in a time dt, if they vary over a distance h, given one element's characters.
-func (t *tolerance) response(characters []character, k int, dt, h float64) float64 {
+// k in a time dt, if they vary over a distance h, given one element's termSizes.
+func (t *tolerance) response(termSizes []termSize, k int, dt, h float64) float64 {
 	n := t.form.n
 	drive, own := 0.0, 0.0
-	for l, c := range characters[equationOf(characters, n, k)*n:][:n] {
+	for l, c := range termSizes[equationOf(termSizes, n, k)*n:][:n] {
 		if size := c.capacity/dt + c.reaction + (c.transport+c.diffusion/h)/h; l == k {
 			own = size
 		} else {
@@ -220,24 +284,40 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 	t.inverse = resize(t.inverse, len(t.local))
 	for k := range n {
 		t.sticks[k].driven = 0
+		if t.tailFloor < 1 {
+			t.steepest[k] = 0
+			for e := range elements {
+				t.steepest[k] = max(t.steepest[k], min(leadingEdge(z.termSizes[(e*n+k)*n+k], -math.Log(t.tailFloor)/z.horizon), math.MaxFloat64))
+			}
+			if math.IsNaN(t.steepest[k]) {
+				t.steepest[k] = math.MaxFloat64
+			}
+		}
 	}
 	for e := range elements {
 		h := w.mesh.nodes[e].width
 		for k := range n {
 			i := e*n + k
-			if characters := z.characters[e*n*n:][:n*n]; n > 1 {
-				driven := t.response(characters, k, dt, length)
+			if termSizes := z.termSizes[e*n*n:][:n*n]; n > 1 {
+				driven := t.response(termSizes, k, dt, length)
+				if !z.algebraic(e, k) {
+					share := 3 * crosstalk
+					if slices.Contains(w.model.Unjudged, k) {
+						share = 1
+					}
+					driven, t.local[i] = max(driven, t.impedance(z, e, k, length)), max(t.local[i], share*t.impedance(z, e, k, h))
+				}
 				t.sticks[k].driven, t.local[i] = max(t.sticks[k].driven, driven), max(t.local[i], crosstalk*driven)
 				if z.algebraic(e, k) {
-					t.local[i] = max(t.local[i], t.response(characters, k, dt, h))
+					t.local[i] = max(t.local[i], t.response(termSizes, k, dt, h))
 				}
 			}
 			size := max(math.Abs(y[e*block+k][0]), math.Abs(y[(e+1)*block+k][0]))
 			// A flux is rounded too, and the step may carry it across the element many times.
-			if c := &z.characters[i*n+k]; c.transport*dt > c.capacity*h {
+			if c := &z.termSizes[i*n+k]; c.transport*dt > c.capacity*h {
 				size *= max(c.transport/(c.capacity*h/dt+c.diffusion/h+c.reaction*h+1e-3*c.transport*h/length), 1)
 			}
-			weight := min(h/(t.forgiven+t.forgivenRough*z.characters[i*n+k].roughness), 1)
+			weight := min(h/(t.forgiven+t.forgivenRough*z.termSizes[i*n+k].roughness), 1)
 			t.inverse[i] = weight / max(t.relative*t.local[i], roundOff*size, 1e-300)
 			if left, right := y[e*block+k][0], y[(e+1)*block+k][0]; len(t.spikes.spikes) > 0 {
 				t.inverse[i] = max(t.inverse[i], 25/t.spikes.width(k, min(left, right), max(left, right)))
@@ -250,6 +330,9 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 			t.local[i] = max(t.local[i], crosstalk*t.extraResponse(z.matrix, j, dt))
 		}
 		t.inverse[i] = 1 / max(t.relative*t.local[i], roundOff*math.Abs(y[w.size()+j][0]), 1e-300)
+		if j < len(w.model.Variables) && w.model.Variables[j].Residual != nil && w.model.Variables[j].Locates == 0 && z.matrix.column(j).stiffness[w.size()+j] == 0 {
+			t.inverse[i] = 0 // A Lagrange multiplier is only as well defined as u makes it.
+		}
 	}
 	for i := range w.mesh.anchors {
 		if a := &w.mesh.anchors[i]; a.position >= 0 && !a.implicit {

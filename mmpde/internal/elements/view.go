@@ -106,7 +106,7 @@ func (s *Solver) Inviscid() bool { return slices.Contains(s.stepper.linear.invis
 func (s *Solver) Evolving() (components []int) {
 	for _, all := range [...]bool{false, true} {
 		for k := 0; k < s.form.n; k++ {
-			if all || s.evolves(k) {
+			if all || s.evolves(k) && !slices.Contains(s.model.Unjudged, k) {
 				components = append(components, k)
 			}
 		}

@@ -30,7 +30,7 @@ func centredAVX2(n int, dst, ul, ur, hl, hr *float64)
 func balancesAVX2(n int, dst, fl, fr, hl, hr, source *float64)
 
 //go:noescape
-func movingAVX2(n int, dst, capacity, udot, slope, xdot, force *float64, pace float64) (sum float64)
+func movingAVX2(n int, dst, capacity, udot, slope, xdot, force *float64, timeScale float64) (sum float64)
 
 //go:noescape
 func mmpde6AVX2(n int, dst, m, v, h *float64, relaxation float64)

@@ -9,7 +9,7 @@ func cellsAVX2(n int, h, x, offset *float64, origin float64) (ok bool) { return 
 func quotientsAVX2(n int, dst, ul, ur, h *float64)                     {}
 func centredAVX2(n int, dst, ul, ur, hl, hr *float64)                  {}
 func balancesAVX2(n int, dst, fl, fr, hl, hr, source *float64)         {}
-func movingAVX2(n int, dst, capacity, udot, slope, xdot, force *float64, pace float64) (sum float64) {
+func movingAVX2(n int, dst, capacity, udot, slope, xdot, force *float64, timeScale float64) (sum float64) {
 	return
 }
 func mmpde6AVX2(n int, dst, m, v, h *float64, relaxation float64)                         {}

@@ -54,19 +54,19 @@ func Balances(dst, fl, fr, hl, hr, source []float64) {
 	}
 }
 
-// MovingPDE sets dst to capacity (u̇ − slope ẋ) − pace·force. An equation with no
-// capacity does not feel the pace. It returns the sum of dst, which shows a NaN.
-func MovingPDE(dst, capacity, udot, slope, xdot, force []float64, pace float64) (sum float64) {
+// MovingPDE sets dst to capacity (u̇ − slope ẋ) − timeScale·force. An equation with no
+// capacity does not feel the time scale. It returns the sum of dst, which shows a NaN.
+func MovingPDE(dst, capacity, udot, slope, xdot, force []float64, timeScale float64) (sum float64) {
 	n := len(dst)
 	capacity, udot, slope, xdot, force = capacity[:n], udot[:n], slope[:n], xdot[:n], force[:n]
 	i := vectorised(dst)
 	if i > 0 {
-		sum = movingAVX2(i, &dst[0], &capacity[0], &udot[0], &slope[0], &xdot[0], &force[0], pace)
+		sum = movingAVX2(i, &dst[0], &capacity[0], &udot[0], &slope[0], &xdot[0], &force[0], timeScale)
 	}
 	for ; i < n; i++ {
 		dst[i] = -force[i]
 		if capacity[i] != 0 {
-			dst[i] = capacity[i]*(udot[i]-slope[i]*xdot[i]) - pace*force[i]
+			dst[i] = capacity[i]*(udot[i]-slope[i]*xdot[i]) - timeScale*force[i]
 		}
 		sum += dst[i]
 	}

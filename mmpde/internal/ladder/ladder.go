@@ -1,234 +1,197 @@
-// Package ladder finds out how wrong a run of the elements is. A tolerance bounds
-// only the errors of single steps, which an equation may damp or magnify. So the
-// ladder solves again, with a tighter tolerance and another degree, until two runs agree.
+// Package ladder is the one judge of error. A tolerance bounds only the errors of
+// single steps, which an equation may damp or magnify. So the ladder has a method
+// solve again, ever more finely, until two runs agree. It knows no method.
 package ladder
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"math"
-	"slices"
 
-	"github.com/movingmesh/movingmesh/integrator"
-	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
-	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
-	"github.com/movingmesh/movingmesh/mmpde/internal/run"
 )
 
-// An Outcome is the best run, and what is known of its error.
-type Outcome struct {
-	// Best is never nil, but may have failed, and may have no frames.
-	Best  *Run
-	Error Gap
-	// Met says that the error is within the accuracy. Shifted says that it is so only
-	// as Gap.Shifted measures it.
-	Met, Shifted bool
-	// Work is that of all the runs.
-	Work elements.Stats
+// A Method makes runs of type R.
+type Method[R any] interface {
+	// Run makes a run at a level of refinement. Each request is finer than the last.
+	Run(ctx context.Context, request Request) Rung[R]
+	// Gap says how far apart two runs are, of which neither failed.
+	Gap(fine, coarse R) Gap
+}
+
+// A Request is for one run.
+type Request struct {
+	Tolerance float64
+	// Work is what is left of the budget, in the method's own measure.
+	Work float64
+	// Progress, unless nil, is to be told the fraction of the run that is done.
+	Progress func(float64)
+}
+
+// A Rung is a run, and what its method knows of it alone.
+type Rung[R any] struct {
+	Run R
+	// Tolerance is the one that it had, which may be tighter than requested.
+	Tolerance, Work float64
+	// Err says why it is no answer. Empty says that it has nothing to show either,
+	// and Hopeless that no finer run would fare better.
+	Err             error
+	Empty, Hopeless bool
+	// Floor is the error that it may share with any other run.
+	Floor Gap
+	// RoundOff is the relative error that no tolerance can lower.
+	RoundOff float64
+	// BestGain is the most by which it can be better than the run before. It is 0
+	// if more than the refinement has changed, so that they show no rate of convergence.
+	BestGain float64
+}
+
+// A Gap is the size of an error, or of a difference between two answers.
+type Gap struct {
+	// Final is absolute. It is that of the answer proper: the last state, or a time.
+	Final float64
+	// Relative is the worst over all that is judged, each against its own scale.
+	Relative float64
+	// Shifted is Relative, but lets a jump or an infinitely steep edge be slightly out of place.
+	Shifted float64
+	// T is the time of the state at which Relative is worst, or NaN if it is that of a time.
+	T float64
+}
+
+// Unknown is the gap between answers that cannot be compared.
+var Unknown = Gap{math.Inf(1), math.Inf(1), math.Inf(1), math.NaN()}
+
+// Times returns a multiple of the gap.
+func (g Gap) Times(factor float64) Gap {
+	return Gap{factor * g.Final, factor * g.Relative, factor * g.Shifted, g.T}
+}
+
+// AtLeast returns the gap with each size raised to the floor's.
+func (g Gap) AtLeast(floor Gap) Gap {
+	return Gap{max(g.Final, floor.Final), max(g.Relative, floor.Relative), max(g.Shifted, floor.Shifted), g.T}
+}
+
+// A Goal is what the ladder is to reach, and with how much work in all.
+type Goal struct {
+	Accuracy, Work float64
+	Progress       func(float64)
 }
 
 const (
-	// The first run's tolerance is this share of the accuracy, and the next is tighter by a rung.
-	firstShare, rung = 0.3, 8.0
-	// An error is at most margin times the difference from the run before, and at
-	// least floor times the tolerance.
-	margin, floor     = 2.0, 8.0
+	// The first run's tolerance is firstShare of the accuracy, and each is tighter than
+	// the last by at least a Step. The two were tuned on the made-up solutions, most of
+	// which then need two runs. Halving either changes the time by about a tenth.
+	firstShare, Step  = 0.3, 8.0
 	loosest, tightest = 3e-4, 1e-14
-	// deepest is the most by which Options.Depth is lowered.
-	deepest = 1e-14
-	// patience is the number of runs in a row that may bring no better estimate.
+	// An error is at most margin times the difference from the run before.
+	margin = 2.0
+	// patience is the number of runs in a row that may bring no better estimate, and of those that may fail.
 	patience = 3
 )
 
-type ladder struct {
-	job      Job
-	accuracy float64
-	outcome  Outcome
-	// previous is the last run that ended well, and gap its difference from the one before.
-	previous *Run
-	gap      Gap
-	failures int
-	deepened bool
-	// progress is the share of the whole that earlier runs have reported.
-	progress float64
+type ladder[R any] struct {
+	method  Method[R]
+	goal    Goal
+	verdict Verdict
+	// best has the least estimate. previous is the last that ended well, and gap
+	// its difference from the one before.
+	best, previous *Rung[R]
+	gap            Gap
+	failures       int
+	work, progress float64
 }
 
-// Climb solves to a relative accuracy. Options.MaxWork limits all the runs together.
-func Climb(ctx context.Context, job Job, accuracy float64) Outcome {
-	l := &ladder{job: job, accuracy: accuracy, gap: Unknown, outcome: Outcome{Error: Unknown}}
-	options := job.Options
-	options.Tolerance = max(min(firstShare*accuracy, loosest), tightest*rung)
+// Climb returns the best run, which may have failed, and a verdict on it.
+func Climb[R any](ctx context.Context, method Method[R], goal Goal) (R, Verdict) {
+	l := &ladder[R]{method: method, goal: goal, gap: Unknown, verdict: Verdict{Error: Unknown}}
+	tolerance := max(min(firstShare*goal.Accuracy, loosest), tightest*Step)
 	for idle := 0; idle <= patience; idle++ {
-		if options.Singular {
-			options = job.singular(options)
+		r := method.Run(ctx, l.request(tolerance))
+		l.work += r.Work
+		if r.Err != nil && ctx.Err() != nil {
+			return r.Run, Verdict{Finding: Cancelled, Error: Unknown}
 		}
-		r := l.solve(ctx, options)
-		before := l.outcome.Error.Relative
-		var goOn bool
-		if options, goOn = l.takeIn(r); !goOn || l.outcome.Met {
+		before := l.verdict.Error.Shifted
+		gain := l.takeIn(&r)
+		tolerance = max(r.Tolerance/gain, tightest)
+		if l.verdict.Finding != Short || tolerance >= r.Tolerance/2 || l.work >= goal.Work {
 			break
 		}
-		if l.outcome.Error.Relative < 0.7*before {
+		if l.verdict.Error.Shifted < 0.7*before {
 			idle = 0
 		}
 	}
-	return l.outcome
+	l.verdict.Failure = l.best.Err
+	return l.best.Run, l.verdict
 }
 
-// Check is Climb for a job without AgainstMax. If the solution has decayed further than
-// its errors were held, it tries for a while to follow that too.
-func Check(ctx context.Context, job Job, accuracy float64) Outcome {
-	first := Climb(ctx, job, accuracy)
-	if !first.Met || first.Best.Status != run.Finished || first.Error.Final <= 3*accuracy*first.Best.size() || first.Shifted {
-		return first
-	}
-	job.AgainstMax, job.Options.MaxWork, job.Plan.Progress = true, 20*first.Work.Work, nil
-	second := Climb(ctx, job, accuracy)
-	if !second.Met {
-		first, second = second, first
-	}
-	second.Work.Add(first.Work)
-	return second
-}
-
-func (l *ladder) solve(ctx context.Context, options elements.Options) *Run {
-	job, work := l.job, &l.outcome.Work
-	if job.Options = options; l.job.Options.Degree == 0 {
-		// Errors that two degrees share are rare, and those of one degree often rest as its tolerance falls.
-		job.Options.Degree = degreeFor(options.Tolerance)
-		if p := l.previous; p != nil && job.Options.Degree <= p.Options.Degree {
-			job.Options.Degree = p.Options.Degree + 1
-			if job.Options.Degree > degreeFor(options.Tolerance)+1 {
-				job.Options.Degree -= 2
-			}
-		}
-	}
-	job.Options.MaxWork = max(l.job.Options.MaxWork-work.Work, 1)
-	if report := job.Plan.Progress; report != nil {
+func (l *ladder[R]) request(tolerance float64) Request {
+	r := Request{Tolerance: tolerance, Work: max(l.goal.Work-l.work, 1)}
+	if report := l.goal.Progress; report != nil {
 		from, share := l.progress, 0.85*(1-l.progress)
 		if l.progress == 0 {
 			share = 0.3
 		}
-		job.Plan.Progress, l.progress = func(done float64) { report(from + share*done) }, from+share
+		r.Progress, l.progress = func(done float64) { report(from + share*done) }, from+share
 	}
-	r := job.Solve(ctx)
-	work.Add(r.Stats)
 	return r
 }
 
-// takeIn weighs a run, and returns the options of the next, if there is to be one.
-func (l *ladder) takeIn(r *Run) (next elements.Options, goOn bool) {
-	next, o := r.Options, &l.outcome
-	if o.Best == nil || math.IsInf(o.Error.Relative, 1) && (r.Err == nil || o.Best.Err != nil && len(r.Frames) > 0) {
-		o.Best = r
+// takeIn weighs a run, and returns by how much the next is to be tighter: 1 if there is to be none.
+func (l *ladder[R]) takeIn(r *Rung[R]) (gain float64) {
+	v, accuracy := &l.verdict, l.goal.Accuracy
+	if l.best == nil || math.IsInf(v.Error.Relative, 1) && (r.Err == nil || l.best.Err != nil && !r.Empty) {
+		l.best = r
 	}
-	var refusal *fault.Refusal
-	switch {
-	case r.Status == run.Cancelled:
-		o.Best, o.Error = r, Unknown
-		return next, false
-	case errors.Is(r.Err, integrator.ErrMaxSteps) || o.Work.Work >= l.job.Options.MaxWork && r.Err != nil:
-		return next, false
-	case errors.As(r.Err, &refusal) && len(r.Frames) > 0:
-		return next, false
-	case !next.Singular && !next.Undaunted && r.Err != nil && len(r.Frames) > 0:
-		next.Singular = true
-		return next, true
-	case r.Err != nil: // It may be this run's own bad luck.
+	if r.Err != nil {
+		// Newton's iteration may fail on a state that a coarse run's own errors have led to.
 		l.failures++
-		next.Tolerance, next.Still = max(next.Tolerance/rung, tightest), l.job.Options.Still || l.failures == 2
-		return next, l.failures < 3
+		if r.Hopeless || l.failures == patience {
+			return 1
+		}
+		return Step
 	}
 	estimate := l.estimate(r)
-	if l.previous != nil && o.Best != r && o.Best != l.previous {
+	if l.best != r && l.best != l.previous {
 		// A finer run can show that the best estimate so far was a lucky one.
-		o.Error = o.Error.atLeast(r.Compare(o.Best.answer(), l.accuracy/4))
+		v.Error = v.Error.AtLeast(l.method.Gap(r.Run, l.best.Run))
 	}
-	if estimate.Relative <= o.Error.Relative {
-		o.Best, o.Error, o.Met = r, estimate, estimate.Relative <= l.accuracy
+	l.previous = r
+	// At a jump the error falls slowly or not at all, so it is worth only a little work.
+	atJump := estimate.Shifted <= accuracy && (estimate.Relative > Step*accuracy || l.work > l.goal.Work/100)
+	if estimate.Relative <= v.Error.Relative || atJump {
+		l.best, v.Error = r, estimate
 	}
-	// At a jump, the error falls slowly or not at all.
-	if !o.Met && estimate.Shifted <= l.accuracy && (estimate.Relative > rung*l.accuracy || o.Work.Work > l.job.Options.MaxWork/100) {
-		o.Best, o.Error, o.Met, o.Shifted = r, estimate, true, true
+	switch {
+	case v.Error.Relative <= accuracy:
+		v.Finding = Met
+	case atJump:
+		v.Finding = MetButAtJumps
+	case r.RoundOff > accuracy && l.gap.Shifted < Step*r.RoundOff:
+		v.Finding = IllConditioned
 	}
-	if p := l.previous; p != nil && (p.Options.Depth != r.Options.Depth || p.Options.Faint != r.Options.Faint) {
-		// Their difference says nothing of how fast the error falls.
-		l.previous, l.gap = r, Unknown
-		next.Tolerance = max(next.Tolerance/rung, tightest)
-	} else {
-		l.previous, next = r, l.tighten(r, estimate)
+	if r.BestGain == 0 || !num.Finite(estimate.Shifted) {
+		return Step
 	}
-	return next, next.Tolerance < r.Options.Tolerance/2
-}
-
-// tighten returns the options of the run after one that ended well.
-func (l *ladder) tighten(r *Run, estimate Gap) elements.Options {
-	next, gain := r.Options, rung
-	if num.Finite(estimate.Shifted) {
-		// The next difference is about this run's error, and the one after that must be small enough.
-		gain = min(max(rung, margin*estimate.Shifted/l.accuracy/rung), 1e3)
-	}
-	// What an equation magnifies most is an error where u is tiny, as ahead of a pulled front.
-	if magnified := l.gap.Shifted / (rung * next.Tolerance); magnified > 30 && num.Finite(magnified) && l.mayDeepen() {
-		deeper := max(1/(magnified*magnified), deepest)
-		if l.gap.Shifted > 0.01 { // The difference has saturated.
-			deeper = deepest
-		}
-		next.Depth, gain, l.deepened = deeper*cmp.Or(next.Depth, 1), rung, true
-	}
-	if last := r.Last(); l.job.AgainstMax && r.Status == run.Finished && r.size() > 0 {
-		if left := r.size() / slices.Max(last.Scales[:last.Components]); left < 0.5 {
-			next.Faint, gain = max(1e-3*left*cmp.Or(next.Faint, elements.DefaultFaint), 1e-200), rung
-		}
-	}
-	next.Tolerance = max(next.Tolerance/gain, tightest)
-	return next
-}
-
-// mayDeepen reports whether to try holding tails to relative accuracy. That would be
-// in vain, and very slow, for waves, whose tails fill with the errors of the rest.
-func (l *ladder) mayDeepen() bool {
-	m := l.job.Model
-	return !l.deepened && (len(m.Names) == 1 && m.Mixed == nil || m.TailGrowth()*(m.T1-m.T0) > 1)
+	// The next difference is about this run's error, and the one after that must be small enough.
+	return min(max(Step, margin*estimate.Shifted/accuracy/Step), 1e3)
 }
 
 // estimate bounds the error of a run by its difference from the one before.
-func (l *ladder) estimate(r *Run) Gap {
+func (l *ladder[R]) estimate(r *Rung[R]) Gap {
 	if l.previous == nil {
 		return Unknown
 	}
 	earlier := l.gap
-	l.gap = r.Compare(l.previous.answer(), l.accuracy/4)
-	if s, earlier := r.Singularity, l.previous.Singularity; s != nil && earlier != nil && s.Quantity == earlier.Quantity {
-		s.Height.Compare(earlier.Height)
-		s.Width.Compare(earlier.Width)
-	}
-	estimate := l.gap.times(margin)
-	if num.Finite(earlier.Relative) {
+	l.gap = l.method.Gap(r.Run, l.previous.Run)
+	estimate := l.gap.Times(margin)
+	if num.Finite(earlier.Relative) && r.BestGain > 0 && l.previous.BestGain > 0 {
+		// Differences that fall slowly, by a factor g, have 1/(g − 1) of the last still to come.
+		const slowest = 1.15
+		if g := max(earlier.Shifted/l.gap.Shifted, slowest); g < 2 {
+			estimate = estimate.Times(1 / (g - 1))
+		}
 		// A difference that fell more than it can have is luck, and is not believed.
-		estimate = estimate.atLeast(earlier.times(r.Options.Tolerance / l.previous.Options.Tolerance / rung))
+		estimate = estimate.AtLeast(earlier.Times(1 / r.BestGain))
 	}
-	estimate = estimate.atLeast(r.share(floor * r.Options.Tolerance))
-	// What all runs share: round-off, and the extrapolation over the time left.
-	const roundOff = 1e-13
-	if size := r.size(); !r.Timed() {
-		estimate.Final = max(estimate.Final, roundOff*size)
-		if l.job.AgainstMax && r.Status == run.Finished {
-			against := ratio(estimate.Final, size)
-			estimate.Shifted = max(estimate.Shifted, against*ratio(estimate.Shifted, estimate.Relative))
-			estimate.Relative = max(estimate.Relative, against)
-		}
-	} else {
-		duration := r.End() - r.Frames[0].T
-		estimate.Final += roundOff*duration + num.Epsilon*math.Abs(r.End())
-		if r.Singularity != nil {
-			estimate.Final += margin * r.Singularity.Doubt
-		} else if !math.IsInf(r.TimeLeft, 1) {
-			estimate.Final += r.TimeLeft
-		}
-		estimate = estimate.atLeast(Gap{Relative: estimate.Final / duration, Shifted: estimate.Final / duration})
-	}
-	return estimate
+	return estimate.AtLeast(r.Floor)
 }

@@ -1,6 +1,10 @@
 package model
 
-import "math"
+import (
+	"math"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+)
 
 // Features are what a run could step over without ever sampling it.
 type Features struct {
@@ -14,6 +18,8 @@ type Features struct {
 	Edges []float64
 	// Patches are the short pulses and the thin sources, in order of T0.
 	Patches []Patch
+	// Unsure, if set, says that the survey met its limit, and from what time.
+	Unsure *fault.Warning
 }
 
 // A Patch is a box in x and t that holds a fine feature. A run is sure to sample

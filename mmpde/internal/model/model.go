@@ -33,6 +33,12 @@ type Model struct {
 	Exact   func(u []float64, x, t float64)
 	// Given says that there is no PDE, and that u comes from Exact.
 	Given bool
+	// Switched says that the source or a condition jumps with u.
+	Switched bool
+	// Unjudged lists the unknowns that only help to pose the problem. Variables follow the components.
+	Unjudged []int
+	// PrefersElements sends settings that name no method to the elements alone.
+	PrefersElements bool
 }
 
 // A Term is c, f or s.

@@ -49,7 +49,7 @@ func (l *loop[F]) blownUp() bool {
 	}
 	verdict := l.watch.Verdict()
 	left := verdict.TimeLeft / l.sinceJump()
-	return left > 0 && (left < cmp.Or(l.plan.Depth, negligibleTimeLeft) || left < SmallTimeLeft && verdict.Fragile)
+	return left > 0 && (left < cmp.Or(l.plan.StopFraction, negligibleTimeLeft) || left < SmallTimeLeft && verdict.Fragile)
 }
 
 // sinceJump returns the time since the last jump, or since the start. Beside all the

@@ -16,9 +16,9 @@ import (
 type Method interface {
 	View
 	// Step takes one step, never past T1, and leaves the view at its end. The
-	// tolerances may be loosened by the factor leeway, which is 1 unless the plan
-	// has a Depth. After an error, the last accepted state is still to be had.
-	Step(leeway float64) (Step, error)
+	// tolerances may be loosened by the factor looseness, which is 1 unless the plan
+	// has a StopFraction. After an error, the last accepted state is still to be had.
+	Step(looseness float64) (Step, error)
 }
 
 // A View shows a method's state at one point of its last step. Points are named

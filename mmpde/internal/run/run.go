@@ -26,9 +26,9 @@ type Plan[F any] struct {
 	Stop float64
 	// InitialMax is max |u| of the data, if that is known to lie between nodes.
 	InitialMax float64
-	// Depth, if set, says that only t* matters, and is the time left at which to
+	// StopFraction, if set, says that only t* matters, and is the time left at which to
 	// end, over the time elapsed.
-	Depth float64
+	StopFraction float64
 	// Busy is the time from T0 to the last jump or pulse. No state is steady before.
 	Busy float64
 	// Jumps are the times, increasing, at which the problem jumps.
@@ -51,7 +51,7 @@ type Watch interface {
 	Observe(singularity.Reading, singularity.Subject) (sampled bool)
 	Inspect(singularity.Subject)
 	Verdict() singularity.Verdict
-	Leeway() float64
+	Looseness() float64
 	TimeLeft() float64
 }
 
@@ -133,11 +133,11 @@ func (l *loop[F]) run(ctx context.Context) (status Status, err error) {
 
 // step takes one step, and shows it to each observer.
 func (l *loop[F]) step() (Status, error) {
-	leeway := 1.0
-	if l.plan.Depth > 0 {
-		leeway = l.watch.Leeway()
+	looseness := 1.0
+	if l.plan.StopFraction > 0 {
+		looseness = l.watch.Looseness()
 	}
-	step, err := l.method.Step(leeway)
+	step, err := l.method.Step(looseness)
 	if err != nil {
 		return "", err
 	}

@@ -20,8 +20,8 @@ type Report struct {
 	X      float64
 	// Height is the exponent of u, of its slope, or for Rate of its distance from Limit.
 	Height, Width Exponent
-	// Size is that of the quantity when the run ended. TimeLeft is off by about Doubt.
-	Size, TimeLeft, Doubt float64
+	// Size is that of the quantity when the run ended. TimeLeft is off by about TimeError.
+	Size, TimeLeft, TimeError float64
 }
 
 // Credible reports whether there is a report, with a rate that is known to a digit or so.
@@ -45,7 +45,7 @@ func (e *Exponent) Compare(coarser Exponent) {
 type history struct {
 	records []record
 	depths  []float64
-	// deepest is as far as the depths are sure, whatever the doubt in the time left.
+	// deepest is as far as the depths are sure, whatever the error in the time left.
 	deepest float64
 }
 
@@ -61,11 +61,11 @@ func (t *Tracker) Report(together float64) *Report {
 	for i, s := len(t.records)-1, left+t.since; i >= 0; i-- {
 		h.depths[i], s = math.Log((t.elapsed+left)/s), s+t.records[i].gap
 	}
-	doubt := min(max(t.doubt, 1e-3*left), left)
-	if h.deepest = math.Log((t.elapsed + left) / max(1000*doubt, left)); h.deepest < shallowest {
+	timeError := min(max(t.timeError, 1e-3*left), left)
+	if h.deepest = math.Log((t.elapsed + left) / max(1000*timeError, left)); h.deepest < shallowest {
 		return nil
 	}
-	r := &Report{TimeLeft: left, Doubt: doubt}
+	r := &Report{TimeLeft: left, TimeError: timeError}
 	shape := h.classify(r)
 	last := t.records[len(t.records)-1].crests[r.Quantity]
 	r.Component, r.Size = last.component, last.size

@@ -19,10 +19,10 @@ type Tracker struct {
 	elapsed float64
 	// low holds the least size of each quantity since the time left was last estimated.
 	low [quantities]float64
-	// left is the estimate as of now, or at most 0, and doubt is about its error.
-	left, doubt float64
-	estimates   int
-	fragile     bool
+	// left is the estimate as of now, or at most 0, and timeError is about its error.
+	left, timeError float64
+	estimates       int
+	fragile         bool
 	// steps counts those since the time left was twice goal, and most those of earlier halvings.
 	steps, most int
 	goal        float64
@@ -82,7 +82,7 @@ func (t *Tracker) Observe(r Reading, subject Subject) (sampled bool) {
 	for q, c := range now.crests {
 		t.low[q] = c.size
 	}
-	if t.left, t.doubt = t.estimate(); t.left > 0 {
+	if t.left, t.timeError = t.estimate(); t.left > 0 {
 		t.estimates++
 	}
 	t.Inspect(subject)
@@ -106,19 +106,19 @@ func (t *Tracker) measure() record {
 }
 
 // estimate returns the time left after the last record, or 0, and about its error.
-func (t *Tracker) estimate() (left, doubt float64) {
-	doubt = math.Inf(1)
+func (t *Tracker) estimate() (left, timeError float64) {
+	timeError = math.Inf(1)
 	for q := range quantities {
-		if l, d := t.extrapolate(q); l > 0 && d < doubt {
-			left, doubt = l, d
+		if l, d := t.extrapolate(q); l > 0 && d < timeError {
+			left, timeError = l, d
 		}
 	}
-	return left, doubt
+	return left, timeError
 }
 
 // extrapolate fits a power of the time left through the last three of four records,
 // and through the first three. They are spaced so that their gaps shrink well.
-func (t *Tracker) extrapolate(q int) (left, doubt float64) {
+func (t *Tracker) extrapolate(q int) (left, timeError float64) {
 	const shrinking = 2
 	for _, ratio := range [...]float64{1.03, 1.1, 1.3, 2, 4, 16, 256, 1e6, 1e12} {
 		samples, found := t.rungs(q, ratio)
@@ -130,8 +130,8 @@ func (t *Tracker) extrapolate(q int) (left, doubt float64) {
 		}
 		left = fitPower(samples[1], samples[2], samples[3], leastPower)
 		earlier := fitPower(samples[0], samples[1], samples[2], leastPower) - samples[3].gap
-		if doubt = math.Abs(earlier - left); doubt <= largestMisfit*left {
-			return left, doubt
+		if timeError = math.Abs(earlier - left); timeError <= largestMisfit*left {
+			return left, timeError
 		}
 	}
 	return 0, math.Inf(1)
@@ -159,6 +159,15 @@ func (t *Tracker) rungs(q int, ratio float64) (samples [keptSamples]sample, foun
 	}
 }
 
+// Elapsed returns the time from the start to the last record.
+func (t *Tracker) Elapsed() float64 { return t.elapsed }
+
+// Summit returns where a quantity is now greatest.
+func (t *Tracker) Summit(q piecewise.Quantity) piecewise.Summit {
+	t.reliefs[q].Field = t.state()
+	return t.reliefs[q].Highest()
+}
+
 // Inspect asks the method whether it can go on.
 func (t *Tracker) Inspect(subject Subject) { t.fragile = subject.Inspect().Fragile }
 
@@ -169,9 +178,9 @@ func (t *Tracker) Verdict() Verdict {
 	return Verdict{TimeLeft: max(t.left, 0), Estimates: t.estimates, Fragile: t.fragile || t.steps > max(crawl, 2*t.most)}
 }
 
-// Leeway returns the factor by which tolerances may be loosened when only t*
+// Looseness returns the factor by which tolerances may be loosened when only t*
 // matters. An error moves t* by a multiple of the time left, which shrinks.
-func (t *Tracker) Leeway() float64 {
+func (t *Tracker) Looseness() float64 {
 	if t.left <= 0 {
 		return 1
 	}

@@ -142,10 +142,10 @@ func (w *Watch) Verdict() Verdict {
 	return Verdict{w.timeLeft, w.taken, w.look.Fragile, w.look.Trouble, w.erratic}
 }
 
-// Leeway returns the factor by which tolerances may be loosened when only t*
+// Looseness returns the factor by which tolerances may be loosened when only t*
 // matters. A relative error in u moves t* by a multiple of the time left, which
 // shrinks. The power keeps the sum of those moves small.
-func (w *Watch) Leeway() float64 {
+func (w *Watch) Looseness() float64 {
 	if w.timeLeft == 0 {
 		return 1
 	}

@@ -20,9 +20,9 @@ func (b *bump) isCutShort() bool { return b.core.low == 0 || b.core.top == 1 }
 const (
 	flankPoints = 8
 	// A sample is a bump if it misses the flanks' polynomial by surprise times the
-	// last doubtTerms terms of its Newton form, which are the flanks' own
+	// last errorTerms terms of its Newton form, which are the flanks' own
 	// measure of their error.
-	surprise, doubtTerms = 20, 4
+	surprise, errorTerms = 20, 4
 )
 
 // A stencil predicts the sample at offset 0 from its flanks.
@@ -30,7 +30,7 @@ type stencil struct {
 	reach   int
 	offsets [flankPoints]int
 	weights [flankPoints]float64
-	terms   [doubtTerms][flankPoints]float64
+	terms   [errorTerms][flankPoints]float64
 	noise   float64 // how far round-off can move the prediction, relative to the samples
 }
 
@@ -98,17 +98,17 @@ func (s *stencil) flanks(v []float64, i, stride int) [flankPoints]float64 {
 }
 
 // surprised returns by how much v misses the flanks' prediction, or 0 if that is
-// less than factor times their doubt.
+// less than factor times their error bound.
 func (s *stencil) surprised(v float64, flanks *[flankPoints]float64, factor float64) float64 {
 	miss := math.Abs(v - dot(&s.weights, flanks))
-	doubt := s.noise * (math.Abs(v) + math.Abs(flanks[0]) + math.Abs(flanks[flankPoints-1]))
+	bound := s.noise * (math.Abs(v) + math.Abs(flanks[0]) + math.Abs(flanks[flankPoints-1]))
 	for j := range s.terms {
-		if !(miss > factor*doubt) {
+		if !(miss > factor*bound) {
 			return 0
 		}
-		doubt += math.Abs(dot(&s.terms[j], flanks))
+		bound += math.Abs(dot(&s.terms[j], flanks))
 	}
-	if miss > factor*doubt && num.Finite(miss) {
+	if miss > factor*bound && num.Finite(miss) {
 		return miss
 	}
 	return 0
@@ -122,8 +122,8 @@ func (g *gap) skipCalm(v []float64, i, stride int) int {
 	for ; i+d < len(v); i += stride {
 		pa, pb, pc, pd := v[i-a]+v[i+a], v[i-b]+v[i+b], v[i-c]+v[i+c], v[i-d]+v[i+d]
 		miss := v[i] - (s.weights[0]*pa + s.weights[2]*pb + (s.weights[4]*pc + s.weights[6]*pd))
-		doubt := g.even[0]*pa + g.even[1]*pb + (g.even[2]*pc + g.even[3]*pd)
-		if math.Abs(miss) > surprise*(math.Abs(doubt)+s.noise*math.Abs(v[i])) {
+		bound := g.even[0]*pa + g.even[1]*pb + (g.even[2]*pc + g.even[3]*pd)
+		if math.Abs(miss) > surprise*(math.Abs(bound)+s.noise*math.Abs(v[i])) {
 			break
 		}
 	}

@@ -194,7 +194,7 @@ func (g *field) knows(c cut, s float64) bool {
 func (g *field) line(c cut) line {
 	if c.inTime {
 		x := g.x.at(c.at)
-		return line{axis: g.t, f: func(t float64) float64 { return g.f(x, t) }, size: g.size, noise: g.noise, clues: []float64{g.clue.t}}
+		return line{axis: g.t, inTime: true, f: func(t float64) float64 { return g.f(x, t) }, size: g.size, noise: g.noise, clues: []float64{g.clue.t}}
 	}
 	t := g.t.at(c.at)
 	return line{axis: g.x, f: func(x float64) float64 { return g.f(x, t) }, size: g.size, noise: g.noise, clues: []float64{g.clue.x}}

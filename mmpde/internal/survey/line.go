@@ -13,6 +13,9 @@ const (
 	zoomCells, zoomFactor = 32, 8
 	endZooms, namedZooms  = 4, 9
 
+	// A train that is this long, with no final time, is taken to go on for ever.
+	longTrain = 100
+
 	// finest is the least share that means anything.
 	finest = 1e-12
 	// broad is the share from which a bump is too wide to be missed.
@@ -24,7 +27,8 @@ const (
 // A line is a function of x alone or of t alone.
 type line struct {
 	axis
-	f func(p float64) float64
+	inTime bool
+	f      func(p float64) float64
 	// size is the range of the function that the line is cut from, if known.
 	size float64
 	// noise is a change too small to mean anything.
@@ -62,7 +66,11 @@ func (w *window) place(i int) float64 {
 }
 
 // A scanner holds the storage that scans share.
-type scanner struct{ samples []float64 }
+type scanner struct {
+	samples []float64
+	// unsure is the time from which pulses may have been missed.
+	unsure float64
+}
 
 // sampled returns the part of l between two shares.
 func (s *scanner) sampled(l *line, from, to float64, cells int) window {
@@ -145,7 +153,8 @@ func (s *scanner) withCells(l line, cells int) (found findings) {
 func (s *scanner) thoroughly(l line, found findings) findings {
 	for cells, known := l.cells(), 0; cells < mostCells/4 && !l.geometric; {
 		count := len(found.jumps) + len(found.bumps)
-		if lucky := count > known && found.thinnest(&l.axis)*float64(cells) < 2; !lucky && found.rough < cells/8 {
+		lucky := (count > known || found.trainEnd(&l.axis) < l.to) && found.thinnest(&l.axis)*float64(cells) < 2
+		if !lucky && found.rough < cells/8 {
 			break
 		}
 		cells, known = 4*cells+3, count
@@ -159,7 +168,28 @@ func (s *scanner) thoroughly(l line, found findings) findings {
 		}
 		found = finer
 	}
+	if end := found.trainEnd(&l.axis); l.inTime && (l.geometric && len(found.jumps) >= longTrain || found.thinnest(&l.axis)*mostCells < 4 && !l.geometric) {
+		s.unsure = min(s.unsure, end)
+	}
 	return found
+}
+
+// trainEnd returns where a train of jumps or bumps breaks off, or +Inf. It may go on unseen.
+func (f *findings) trainEnd(a *axis) float64 {
+	const train, longGap = 16, 3
+	all := append(slices.Clone(f.jumps), a.to)
+	for _, b := range f.bumps {
+		all = append(all, a.at(b.peak))
+	}
+	slices.Sort(all)
+	longest := 0.0
+	for i := 1; i < len(all); i++ {
+		if i > train && all[i]-all[i-1] > longGap*longest {
+			return all[i-1] + longest
+		}
+		longest = max(longest, all[i]-all[i-1])
+	}
+	return math.Inf(1)
 }
 
 // thinnest returns the least share that a bump fills or that parts two jumps.

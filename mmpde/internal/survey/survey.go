@@ -37,6 +37,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 )
 
@@ -57,7 +58,7 @@ type surveyor struct {
 // Jumps lie in (T0, T1]. If the ends move by a law, interfaces and patches lie
 // anywhere that the interval ever reaches.
 func Survey(ctx context.Context, m *model.Model) model.Features {
-	s := &surveyor{m: m, t: timeAxis(m.T0, m.T1, m.Breaks)}
+	s := &surveyor{m: m, t: timeAxis(m.T0, m.T1, m.Breaks), scanner: scanner{unsure: math.Inf(1)}}
 	defer context.AfterFunc(ctx, func() { s.cancelled.Store(true) })()
 	states := s.initialData()
 	x0, x1 := s.reach()
@@ -69,11 +70,16 @@ func Survey(ctx context.Context, m *model.Model) model.Features {
 	}
 
 	found := model.Features{Jumps: distinct(s.jumps), Edges: distinct(s.edges), Patches: merged(s.patches)}
+	surveyed := found.Jumps
 	for _, t := range m.Breaks {
-		if t > m.T0 && t <= m.T1 && !holdsNear(found.Jumps, t) {
-			i, _ := slices.BinarySearch(found.Jumps, t)
-			found.Jumps = slices.Insert(found.Jumps, i, t)
+		if t > m.T0 && t <= m.T1 && !holdsNear(surveyed, t) {
+			found.Jumps = append(found.Jumps, t)
 		}
+	}
+	found.Jumps = distinct(found.Jumps)
+	if s.unsure < m.T1 {
+		found.Unsure = fault.Warn(fault.Unresolved, s.unsure, "a train of pulses seems to end near t = %.6g, but they are too brief or too many "+
+			"to be sure of that: if it goes on, name their times as Breaks, or give an earlier final time", s.unsure)
 	}
 	found.Interfaces = slices.Clone(m.Interfaces)
 	if m.Interfaces == nil {

@@ -29,6 +29,7 @@ const (
 // follow tracks a bump back to its birth and on to its end.
 func (g *field) follow(seen sighting) {
 	if len(g.tracks) == mostTracks {
+		g.unsure = min(g.unsure, g.t.at(seen.at))
 		return
 	}
 	k := track{height: seen.height}

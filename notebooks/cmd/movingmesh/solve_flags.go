@@ -20,7 +20,7 @@ type methodFlags struct {
 	equation, tau, csv, plot string
 	at                       []float64
 	tol, stop, end, accuracy float64
-	upwind, json             bool
+	upwind, json, checked    bool
 }
 
 func addMethodFlags(flags *flag.FlagSet) *methodFlags {
@@ -32,6 +32,7 @@ func addMethodFlags(flags *flag.FlagSet) *methodFlags {
 	flags.Float64Var(&m.tol, "tol", 1e-8, "the relative and absolute tolerance of a time step")
 	flags.IntVar(&m.order, "order", 2, "the order of the differences in x: 2, 4 or 6\n(with 4 or 6, a blow-up's monitor gains its mean, and -ip and -tau default to 4 and 0.01)")
 	flags.BoolVar(&m.upwind, "upwind", false, "bias the mesh's transport term upwind")
+	flags.BoolVar(&m.checked, "check", false, "give a run with the paper's settings its true error, by solving again with the elements")
 	flags.Float64Var(&m.stop, "stop", 0, "stop when max |u| reaches `UMAX` (default for blow-up: when the monitor reaches 1e12)")
 	flags.Float64Var(&m.end, "end", 0, "the final time `T` (default the problem's)")
 	flags.Float64Var(&m.accuracy, "accuracy", 0, "solve to the relative accuracy `REL`, in t* or in u at the final time")
@@ -78,7 +79,7 @@ func (m *methodFlags) job(flags *flag.FlagSet, setup setup, subject string) (*so
 	if given["tol"] {
 		s.RelTol, s.AbsTol = m.tol, m.tol
 	}
-	s.Upwind = m.upwind
+	s.Upwind, s.Check = m.upwind, m.checked
 	if given["mmpde"] {
 		s.Equation = equations[m.equation]
 	}

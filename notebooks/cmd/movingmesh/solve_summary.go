@@ -31,6 +31,7 @@ type summary struct {
 	CosineDeviation *float64              `json:"cos2_deviation,omitempty"`
 	MaxError        *float64              `json:"max_error,omitempty"`
 	ErrorEstimate   *float64              `json:"error_estimate,omitempty"`
+	Amplification   *float64              `json:"amplification,omitempty"`
 	At              map[string][]*float64 `json:"at,omitempty"`
 	Values          map[string]*float64   `json:"values,omitempty"`
 	N               int                   `json:"n"`
@@ -101,6 +102,9 @@ func summarise(job *solveJob, sol *mmpde.Solution, err error) summary {
 		s.Error = err.Error()
 	}
 	s.readEnding(sol, job.unknowns)
+	if a := sol.Estimate.Amplification; a > 0 && s.TStar == nil {
+		s.Amplification = ifFinite(a)
+	}
 	if job.blowup && sol.Status != mmpde.NoBlowup {
 		peak := last.Peak()
 		s.HalfWidth, s.CosineDeviation = ifFinite(peak.HalfWidth), ifFinite(peak.CosineDeviation)

@@ -109,8 +109,8 @@ func TestInBrowser(t *testing.T) {
 	changeNumbers(b)
 	b.runNew("%%\nshow.Table([]string{\"heading\"}, [][]any{{\"<b>\"}})")
 	b.save()
-	inFirefox(t, lab)
 	exportAsHTML(b)
+	inFirefox(t, lab)
 	lab.interrupt()
 }
 

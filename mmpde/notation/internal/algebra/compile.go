@@ -18,6 +18,7 @@ type Program struct {
 	// Outputs are the registers in which Run leaves the results.
 	Outputs []int
 
+	results   []*Expr // that the Outputs hold
 	code      []instruction
 	registers int
 	pool      sync.Pool
@@ -62,7 +63,7 @@ func Compile(inputs []Symbol, outputs ...*Expr) *Program {
 	for i, s := range symbols.items {
 		c.Inputs, c.known[s.hash] = append(c.Inputs, s.Symbol), int32(FirstInput+i)
 	}
-	c.registers = FirstInput + len(c.Inputs)
+	c.registers, c.results = FirstInput+len(c.Inputs), outputs
 	for _, e := range outputs {
 		c.Outputs = append(c.Outputs, int(c.value(e)))
 	}
@@ -100,6 +101,19 @@ func (p *Program) Run(r []float64) {
 			r[in.to] = in.function.two(r[in.a], r[in.b])
 		}
 	}
+}
+
+// Result returns output k from registers that have been run, rescued if it is not finite.
+func (p *Program) Result(r []float64, k int) float64 {
+	if v := r[p.Outputs[k]]; v-v == 0 {
+		return v
+	}
+	return p.rescue(r, k)
+}
+
+func (p *Program) rescue(r []float64, k int) float64 {
+	plain, inputs := r[p.Outputs[k]], slices.Clone(r[FirstInput:][:len(p.Inputs)])
+	return p.results[k].Rescue(plain, func(s Symbol) float64 { return inputs[slices.Index(p.Inputs, s)] })
 }
 
 // Few is as many registers as most programs need.

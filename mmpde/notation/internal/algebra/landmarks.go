@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// mostLandmarks bounds the work that landmarks cause. Features that are more frequent
-// than this are not easily missed.
-const mostLandmarks = 200
+// mostLandmarks bounds the work that landmarks cause. The survey follows a train of pulses
+// beyond them, or says that it cannot. With no final time, only the first few are of use.
+const mostLandmarks, firstLandmarks = 100_000, 200
 
 // Landmarks returns, in order, the values of X or T between two limits at which e may have a
 // feature that is too thin to be found by sampling: a in step(x − a) or exp(−((x − a)/w)²).
@@ -22,7 +22,7 @@ func (e *Expr) Landmarks(coordinate *Expr, from, to float64) (marks []float64) {
 		for _, a := range p.Args {
 			visit(a)
 		}
-		argument, levels := p.critical()
+		argument, levels, period := p.critical()
 		if levels == nil || argument.kinds != coordinate.kinds {
 			return
 		}
@@ -31,6 +31,17 @@ func (e *Expr) Landmarks(coordinate *Expr, from, to float64) (marks []float64) {
 			return
 		}
 		offset := argument.Eval(func(Symbol) float64 { return 0 })
+		if period != 0 {
+			count := min(math.Abs((to-from)*slope/period)+2, mostLandmarks)
+			if math.IsInf(to, 1) {
+				count = firstLandmarks
+			}
+			period = math.Copysign(period, slope)
+			first := math.Floor((offset + slope*from) / period)
+			for n := range int(count) {
+				levels = append(levels, (first+float64(n))*period)
+			}
+		}
 		for _, level := range levels {
 			if mark := (level - offset) / slope; mark >= from && mark <= to && !math.IsInf(mark, 0) {
 				marks = append(marks, mark)
@@ -49,25 +60,25 @@ func FewOf(marks []float64) []float64 {
 }
 
 // critical returns the argument of a function, and its values at which the function has a
-// jump, a corner, a front or a peak.
-func (e *Expr) critical() (argument *Expr, levels []float64) {
+// jump, a corner, a front or a peak. So it has at each multiple of a period that is not 0.
+func (e *Expr) critical() (argument *Expr, levels []float64, period float64) {
 	switch {
 	case e.Op == OpPower:
-		return e.Args[0], []float64{0}
+		return e.Args[0], []float64{0}, 0
 	case e.Op != OpCall:
-		return nil, nil
+		return nil, nil, 0
 	}
 	switch e.Name {
 	case "step", "sign", "abs", "tanh", "sech", "cosh", "erf", "erfc", "atan", "exp":
-		return e.Args[0], []float64{0}
+		return e.Args[0], []float64{0}, 0
 	case "min", "max":
-		return Sub(e.Args[0], e.Args[1]), []float64{0}
+		return Sub(e.Args[0], e.Args[1]), []float64{0}, 0
+	case "floor":
+		return e.Args[0], []float64{0}, 1
 	case "mod":
-		period, fixed := e.Args[1].Constant()
-		for n := -mostLandmarks; fixed && n <= mostLandmarks; n++ {
-			levels = append(levels, float64(n)*period)
+		if period, fixed := e.Args[1].Constant(); fixed {
+			return e.Args[0], []float64{0}, period
 		}
-		return e.Args[0], levels
 	}
-	return e.Args[0], e.function.sudden
+	return e.Args[0], e.function.sudden, 0
 }

@@ -16,7 +16,7 @@ func (e *Expr) OfX() func(x float64) float64 {
 		defer p.Return(r)
 		(*r)[FirstInput] = x
 		p.Run(*r)
-		return (*r)[p.Outputs[0]]
+		return p.Result(*r, 0)
 	}
 }
 

@@ -91,7 +91,7 @@ func (b *builder) initially(e *expr) *expr {
 			value = value.Dx()
 		}
 		if s.Kind == algebra.Point {
-			return algebra.Number(b.inside(value.OfX())(b.number(b.Sites[s.Site].Place)))
+			return algebra.Number(value.OfX()(b.number(b.Sites[s.Site].Place)))
 		}
 		return value
 	})
@@ -164,21 +164,10 @@ func (b *builder) findInterval() {
 
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
-// inside mends a function where it is 0/0 at a single point, as sin(x)/x is.
-func (f *Form) inside(value func(float64) float64) func(float64) float64 {
-	return func(x float64) float64 {
-		v := value(x)
-		if math.IsNaN(v) {
-			return value(x + math.Copysign(1e-13*(f.X1-f.X0), (f.X0+f.X1)/2-x))
-		}
-		return v
-	}
-}
-
 // findInitialData compiles the initial values, and checks those that the user gave.
 func (b *builder) findInitialData() {
 	for k, c := range b.Components {
-		value := b.inside(b.startOf(field(k, 0)).OfX())
+		value := b.startOf(field(k, 0)).OfX()
 		b.Components[k].Initial = value
 		if c.Of.NX > 0 || b.X0 == b.X1 { // It is only a guess.
 			b.Components[k].Initial = func(x float64) float64 { return orZero(value(x)) }
@@ -226,13 +215,13 @@ func (b *builder) sample(e *expr, x float64) float64 { return b.sampleAt(e, x, b
 
 // sampleAt returns e at x and t, with the unknowns as they are at first.
 func (b *builder) sampleAt(e *expr, x, t float64) float64 {
-	return e.Eval(func(s symbol) float64 {
+	return e.EvalRescued(func(s symbol) float64 {
 		if s.Kind == algebra.Time {
 			return t
 		}
 		v, known := b.samples[sampled{s, x}]
 		if !known {
-			v = b.initially(algebra.Of(s)).Eval(func(symbol) float64 { return x })
+			v = b.initially(algebra.Of(s)).EvalRescued(func(symbol) float64 { return x })
 			b.samples[sampled{s, x}] = v
 		}
 		return v

@@ -17,11 +17,22 @@ func (b *builder) findLandmarks() {
 	}
 	first := algebra.Number(b.T0)
 	for _, e := range all {
-		b.Breaks = append(b.Breaks, e.Landmarks(algebra.T, math.Nextafter(b.T0, b.T1), math.Inf(1))...)
+		b.Breaks = append(b.Breaks, e.Landmarks(algebra.T, first.Value, b.T1)...)
+		b.Breaks = append(b.Breaks, e.Landmarks(algebra.T, first.Value, math.Inf(1))...) // in case the run is made longer
 		// A feature that travels is marked where it starts.
 		b.Places = slices.Concat(b.Places, e.Landmarks(algebra.X, b.X0, b.X1), e.Replace(algebra.T, first).Landmarks(algebra.X, b.X0, b.X1))
 	}
-	b.Breaks = algebra.FewOf(b.Breaks)
+	b.Breaks = slices.DeleteFunc(algebra.FewOf(b.Breaks), func(t float64) bool { return t == b.T0 })
 	// The solver looks closely at the ends in any case.
 	b.Places = slices.DeleteFunc(algebra.FewOf(b.Places), func(x float64) bool { return x == b.X0 || x == b.X1 })
+}
+
+// Switched reports whether the solution switches a source, a condition or a rate.
+func (f *Form) Switched() bool {
+	return slices.ContainsFunc(f.expressions(), func(e *expr) bool {
+		return len(e.Find(func(p *expr) bool {
+			jumps := p.Op == algebra.OpCall && (p.Name == "step" || p.Name == "sign" || p.Name == "floor")
+			return jumps && p.Has(algebra.Field|algebra.Point|algebra.Variable) && (p.Has(algebra.Field) || !p.Has(algebra.Space))
+		})) > 0
+	})
 }

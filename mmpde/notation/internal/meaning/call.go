@@ -177,6 +177,6 @@ func (r *reader) table(n *syntax.Node, args []*syntax.Node) value {
 		column = args[2].Text
 	}
 	curve, argument := r.Table(args[0].Position, args[0].Text, column), r.real(args[1])
-	r.doubtReach(args[0], curve, argument)
+	r.warnReach(args[0], curve, argument)
 	return realValue(algebra.Measured(strings.TrimSpace("table "+args[0].Text+" "+column), curve.F, 1e-5*curve.Gap, curve.Sudden, argument))
 }

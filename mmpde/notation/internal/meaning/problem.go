@@ -21,8 +21,8 @@ type Problem struct {
 	Fields, Variables []Unknown
 	Equations         []Equation
 	Parameters        []Parameter
-	// Doubts are what is allowed, but may well be a slip.
-	Doubts []syntax.Slip
+	// Warnings are what is allowed, but may well be a slip.
+	Warnings []syntax.Slip
 }
 
 // The sites of the ends, and of the first interface.
@@ -126,7 +126,7 @@ func Interpret(file *syntax.File, options Options) *Problem {
 			r.report(d)
 		})
 	}
-	r.doubtUnused()
+	r.warnUnused()
 	return r.Problem
 }
 

@@ -23,8 +23,8 @@ const (
 	largestDrift = 0.05
 )
 
-// Doubts returns the warnings that the record of the solver's run calls for.
-func (s *Solver) Doubts(frames, snapshots []Frame, blowup bool) []fault.Warning {
+// Warnings returns the warnings that the record of the solver's run calls for.
+func (s *Solver) Warnings(frames, snapshots []Frame, blowup bool) []fault.Warning {
 	m := s.system.model
 	if m.Given || len(frames) < 2 {
 		return nil

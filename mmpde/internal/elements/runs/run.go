@@ -1,6 +1,9 @@
-package ladder
+// Package runs makes runs of the elements, one at a time or as a series for the ladder
+// to judge. It decides what only the elements know of: degrees, floors and singular mode.
+package runs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,33 +35,65 @@ type Job struct {
 // A Run is one solve by the elements.
 type Run struct {
 	run.Result[*piecewise.Field]
-	Options  elements.Options
-	Stats    elements.Stats
-	Elapsed  time.Duration
-	Warnings []fault.Warning
+	Options       elements.Options
+	Stats         elements.Stats
+	Elapsed       time.Duration
+	Warnings      []fault.Warning
+	Amplification elements.Amplification
+
+	againstMax bool
+	unjudged   []int
+	// misses holds the difference of each unknown, in the last state, from the answer last compared.
+	misses []float64
 	// Singularity is nil unless the options were Singular, and the run ended near one.
 	Singularity *singularity.Report
 }
 
-// Solve makes one run with the job's options, and again as Singular if it seems to
-// need that. If it cannot even start, the status is Failed and there are no frames.
+// Solve makes one run with the job's options, and again with others for as long as a
+// run shows that it needs them. If it cannot start, the status is Failed and there are no frames.
 func (j Job) Solve(ctx context.Context) *Run {
-	first := j.attempt(ctx)
-	if j.Options.Singular || first.Status != run.BlewUp && !errors.Is(first.Err, elements.ErrNarrows) {
-		return first
+	var spent elements.Stats
+	for first := j.Options; ; {
+		r := j.attempt(ctx)
+		debugRun(r) //DEBUG
+		r.Stats.Add(spent)
+		spent = r.Stats
+		next, again := j.revise(r, first)
+		if !again || ctx.Err() != nil || first.MaxWork > 0 && spent.Work >= first.MaxWork {
+			return r
+		}
+		j.Options, j.Plan.Progress = next, nil
+		if first.MaxWork > 0 {
+			j.Options.MaxWork = first.MaxWork - spent.Work
+		}
 	}
-	plain := j.Options
-	j.Options, j.Plan.Progress = j.singular(plain), nil
-	second := j.attempt(ctx)
-	second.Stats.Add(first.Stats)
-	if second.Status != run.Failed || second.Singularity.Credible() || second.Stats.Work >= plain.MaxWork && plain.MaxWork > 0 {
-		return second
+}
+
+// revise returns the options that a run should have had, if they are not its own.
+func (j Job) revise(r *Run, first elements.Options) (next elements.Options, again bool) {
+	// Errors that grow less than this stay large enough, in two runs, to differ.
+	const harmless, lowestFloor = 300, 1e-280
+	next, floor := j.Options, cmp.Or(j.Options.TailFloor, 1)
+	switch a := r.Amplification; {
+	case a.Peak*floor > harmless && (floor > lowestFloor || a.Rate > 10*next.GrowthRate):
+		power := 1.0
+		if errors.Is(r.Err, elements.ErrAmplified) { // It may go on at this rate, and is unlikely to for eight times as long.
+			power = min(1+(j.Model.T1-r.Last().T)/a.Duration, 8)
+		}
+		next.GrowthRate = max(next.GrowthRate, a.Rate)
+		next.TailFloor, next.Singular, next.Tolerance = max(math.Pow(a.Peak, -power), lowestFloor), first.Singular, first.Tolerance
+	case len(r.Frames) == 0 || next.IgnoreNarrowing || errors.Is(r.Err, integrator.ErrMaxSteps) || errors.As(r.Err, new(*fault.Refusal)):
+		return next, false
+	case !next.Singular && (r.Status == run.BlewUp || r.Status == run.Failed):
+		next.Unmeasured = false
+		next = j.singular(next)
+	case !first.Singular && r.Status == run.Failed && !r.Singularity.Credible():
+		// It was no singularity, but a rough place that only forgiven errors can get past.
+		next.Singular, next.IgnoreNarrowing, next.Tolerance = false, true, first.Tolerance
+	default:
+		return next, false
 	}
-	// It was no singularity, but a rough place that only forgiven errors can get past.
-	j.Options, j.Options.Undaunted = plain, true
-	third := j.attempt(ctx)
-	third.Stats.Add(second.Stats)
-	return third
+	return next, true
 }
 
 var errNoLaw = fmt.Errorf("%w: the solution narrows, but by no law that a singularity would follow", integrator.ErrStepTooSmall)
@@ -78,15 +113,8 @@ func (j Job) attempt(ctx context.Context) *Run {
 	if options.Degree == 0 {
 		options.Degree = degreeFor(options.Tolerance)
 	}
-	if options.Depth == 0 && !j.Model.Endless() {
-		// The first e-folds are harmless, as a front soon overruns what lies just ahead.
-		const harmless = 8
-		if folds := j.Model.TailGrowth() * (j.Model.T1 - j.Model.T0); folds > harmless {
-			options.Depth = max(math.Exp(harmless-folds), 1e-60)
-		}
-	}
 	options.Times, options.Within = plan.Times, len(plan.Events) > 0 || len(plan.Levels) > 0 || plan.Stop > 0
-	r := &Run{Options: options, Result: run.Result[*piecewise.Field]{Status: run.Failed, TimeLeft: math.Inf(1)}}
+	r := &Run{Options: options, againstMax: j.AgainstMax, unjudged: j.Model.Unjudged, Result: run.Result[*piecewise.Field]{Status: run.Failed, TimeLeft: math.Inf(1)}}
 	defer func() {
 		if r.Elapsed = time.Since(began); r.Err != nil && errors.Is(r.Err, ctx.Err()) {
 			r.Status = run.Cancelled
@@ -105,20 +133,23 @@ func (j Job) attempt(ctx context.Context) *Run {
 		(*f).T = t
 		return nil
 	}
-	var tracker *singularity.Tracker
+	var tracker *saturationWatch
 	if options.Singular {
-		tracker = singularity.NewTracker(solver.State, solver.Evolving())
-		plan.Watch, plan.Depth = tracker, negligible
+		tracker = &saturationWatch{singularity.NewTracker(solver.State, solver.Evolving()), j.Model, solver.State, math.NaN()}
+		plan.Watch, plan.StopFraction = tracker, negligible
 		if solver.Inviscid() { // Its errors would steepen and break first.
-			plan.Depth = max(100*options.Tolerance, negligible)
+			plan.StopFraction = max(100*options.Tolerance, negligible)
 		}
 	}
 	r.Result = run.Drive(ctx, solver, plan)
-	r.Stats, r.Warnings = solver.Stats(), solver.Warnings()
+	r.Stats, r.Warnings, r.Amplification = solver.Stats(), solver.Warnings(), solver.Amplification()
 	if tracker != nil && len(r.Frames) > 0 {
 		r.Singularity = tracker.Report(min(300*options.Tolerance, 1e-4) * (r.Last().T - plan.T0))
+		if r.Singularity != nil && r.Status != run.Stopped && tracker.saturates() {
+			r.Singularity, r.TimeLeft = nil, math.Inf(1)
+		}
 		if s := r.Singularity; s != nil && solver.Inviscid() { // The last of the steepening was partly its errors'.
-			s.Doubt += 0.15 * s.TimeLeft
+			s.TimeError += 0.15 * s.TimeLeft
 		}
 		// Precision may give out on the way. What is then left to extrapolate counts as error.
 		const near = 1e-3
@@ -148,7 +179,7 @@ func (r *Run) Last() *piecewise.Field { return r.Frames[len(r.Frames)-1].Item }
 func (j Job) Resume(ctx context.Context, from *piecewise.Field, t float64) *Run {
 	m := *j.Model
 	m.T0, m.T1 = from.T, t
-	j.Model, j.Options.From = &m, from
+	j.Model, j.Options.From, j.Options.Unmeasured = &m, from, j.Options.TailFloor == 0
 	j.Plan = run.Plan[*piecewise.Field]{T0: from.T, T1: t, MaxFrames: 2, ToRoundOff: true}
 	return j.Solve(ctx)
 }

@@ -2,9 +2,9 @@ package elements
 
 import "math"
 
-// A pacer chooses the length of the steps, and remembers how it has gone since the
+// A controller chooses the length of the steps, and remembers how it has gone since the
 // last start: steps that keep shrinking are the first sign of a singularity.
-type pacer struct {
+type controller struct {
 	// dt is the step to try next.
 	dt float64
 	// The last accepted step and its error, or 0 if they are no guide to the next.
@@ -12,26 +12,26 @@ type pacer struct {
 	// refused is the error in t that the last try failed on, or 0.
 	refused float64
 	// slowed says that a step has been far shorter than the longest. From then on,
-	// pace is the last step, but recovers only by degrees.
-	longest, pace float64
-	slowed        bool
+	// recent is the last step, but recovers only by degrees.
+	longest, recent float64
+	slowed          bool
 }
 
 func stepFactor(timeError float64) float64 { return 0.85 * math.Pow(timeError, -0.2) }
 
 // retry sets the step after one that failed for another reason than its error in t.
-func (p *pacer) retry(dt float64) { p.dt, p.lastDt, p.refused = dt, 0, 0 }
+func (p *controller) retry(dt float64) { p.dt, p.lastDt, p.refused = dt, 0, 0 }
 
 // futile reports whether an error in t is small, and grew as the step was cut. It is then
 // that of a wave which the elements made themselves. A long step damps it, and ever
 // shorter ones would only resolve it.
-func (p *pacer) futile(timeError float64) bool {
+func (p *controller) futile(timeError float64) bool {
 	return p.refused > 0 && timeError > p.refused && timeError < 4
 }
 
 // accept sets the step after a good one, which would have been free long had it not
 // had to stop somewhere. Reusable says that the Newton matrix could serve again.
-func (p *pacer) accept(dt, free, timeError float64, laboured, reusable bool) {
+func (p *controller) accept(dt, free, timeError float64, laboured, reusable bool) {
 	if timeError > 1 { // Cutting it was futile.
 		timeError = 0.3
 	}
@@ -53,9 +53,9 @@ func (p *pacer) accept(dt, free, timeError float64, laboured, reusable bool) {
 	}
 	p.longest = max(p.longest, dt)
 	if p.slowed = p.slowed || 10*free < p.longest; p.slowed {
-		free = min(free, 1.3*p.pace)
+		free = min(free, 1.3*p.recent)
 	}
-	p.pace = free
+	p.recent = free
 }
 
 // narrow is the share of the interval below which errors are forgiven early in a run.
@@ -67,7 +67,7 @@ const narrow = 1e-3
 // integral: in full only as a time draws near at which the result is judged, or once
 // the steps shrink towards a singularity. Without this, a jump could never be passed.
 func (s *Solver) adjust(dt float64) {
-	t, p, share := s.scales, &s.pacer, 1.0
+	t, p, share := s.scales, &s.controller, 1.0
 	if left := s.clock.now.Until(s.clock.judged[0]) - dt; left < s.horizon {
 		share = max(math.Sqrt(max(left, 0)/s.horizon), 10*s.options.Tolerance)
 	}
@@ -77,16 +77,13 @@ func (s *Solver) adjust(dt float64) {
 	if s.options.Singular && p.slowed && (!s.degenerate || s.growth() > 10) {
 		t.forgiven = 1e-300
 	}
-	t.hurried, t.focus, t.tails = s.options.Singular && 100*p.pace < p.longest, 1, false
+	t.hurried, t.focus, t.tails = s.options.Singular && 100*p.recent < p.longest, 1, false
 	switch {
 	case !t.hurried:
 	case s.growth() > 1.5: // The singularity holds most of u's variation, so that is a fit yardstick.
 		t.tails = !s.dispersive // Waves only leave the peak, and are costly to follow.
 	case !s.degenerate:
-		t.focus = 100 * p.pace / p.longest
-	}
-	if depth := s.options.Depth; depth > 0 { // An error has ever less time to grow.
-		t.depth = math.Pow(depth, min(1.2*s.clock.now.Until(s.model.T1)/s.horizon, 1))
+		t.focus = 100 * p.recent / p.longest
 	}
 }
 
@@ -96,7 +93,7 @@ func (s *Solver) memory(dt float64) float64 {
 	if s.options.Singular {
 		return 0.1
 	}
-	return max(1-3*dt/s.pacer.longest, 0.1)
+	return max(1-3*dt/s.controller.longest, 0.1)
 }
 
 // growth returns the most by which a component has grown since the steps became short.
@@ -112,11 +109,11 @@ func (s *Solver) growth() (factor float64) {
 // narrows reports whether the steps have become negligible, or errors are being forgiven
 // in a solution that has grown enormously. Those would not spread out.
 func (s *Solver) narrows() bool {
-	forgiven := s.pacer.slowed && s.mesh.nodes[s.mesh.finest()].width < s.scales.forgiven
+	forgiven := s.controller.slowed && s.mesh.nodes[s.mesh.finest()].width < s.scales.forgiven
 	for k := 0; forgiven && k < s.form.n; k++ {
 		if y := &s.scales.sticks[k]; y.now > 1e3*y.first && y.first > 0 && s.evolves(k) {
 			return true
 		}
 	}
-	return s.pacer.pace < 1e-6*s.pacer.longest
+	return s.controller.recent < 1e-6*s.controller.longest
 }

@@ -23,9 +23,9 @@ func (m *Model) Evolves(k int) bool {
 	return false
 }
 
-// Paces returns the largest diffusivity and rate of reaction at the probe, at first.
+// Rates returns the largest diffusivity and rate of reaction at the probe, at first.
 // They are only good for the order of magnitude of a first guess.
-func (m *Model) Paces() (diffusivity, reaction float64) {
+func (m *Model) Rates() (diffusivity, reaction float64) {
 	n, x := len(m.Names), m.probe()
 	u := m.InitialState(x)
 	for k, v := range u {
@@ -34,9 +34,9 @@ func (m *Model) Paces() (diffusivity, reaction float64) {
 		}
 	}
 	capacity, ux := m.capacities(u), make([]float64, len(u))
-	raise := func(pace *float64, size float64, k int) {
+	raise := func(greatest *float64, size float64, k int) {
 		if v := math.Abs(size / capacity[k]); num.Finite(v) {
-			*pace = max(*pace, v)
+			*greatest = max(*greatest, v)
 		}
 	}
 	for k := range n {
@@ -58,44 +58,6 @@ func (m *Model) Paces() (diffusivity, reaction float64) {
 func (m *Model) Mismatch(k int, x, given, imposed float64) fault.Warning {
 	return *fault.Warn(fault.InitialMismatch, m.T0,
 		"the initial %s is %g at x = %g, but the boundary condition makes it %g", m.Names[k], given, x, imposed)
-}
-
-// TailGrowth returns the greatest rate at which the source makes a component grow
-// where it starts negligibly small, as ahead of a front that invades an unstable state.
-func (m *Model) TailGrowth() (rate float64) {
-	const samples, negligible = 32, 1e-3
-	if m.Source == nil || m.Length() == 0 {
-		return 0
-	}
-	n := len(m.Names)
-	states, sizes := make([][]float64, samples+1), make([]float64, n)
-	for i := range states {
-		states[i] = m.InitialState(num.Between(m.X0, m.X1, i, samples))
-		for k := range sizes {
-			sizes[k] = max(sizes[k], math.Abs(states[i][k]))
-		}
-	}
-	for i := 1; i < samples; i++ {
-		x, u := num.Between(m.X0, m.X1, i, samples), states[i]
-		for k, size := range sizes {
-			if size == 0 {
-				size = 1
-			}
-			if math.Abs(u[k]) > negligible*size {
-				continue
-			}
-			ux, old := make([]float64, len(u)), u[k]
-			u[k] = 0
-			fed := m.Source.At(n, x, m.T0, u, ux)[k]
-			u[k] = 1e-6 * size
-			// A source that feeds the tail keeps it from being small.
-			if growth := m.Source.At(n, x, m.T0, u, ux)[k] / u[k] / m.capacitiesAt(x, u)[k]; fed == 0 && num.Finite(growth) {
-				rate = max(rate, growth)
-			}
-			u[k] = old
-		}
-	}
-	return rate
 }
 
 // CheckStart refuses an interval too short to tell its points apart, and a capacity

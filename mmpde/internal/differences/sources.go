@@ -9,10 +9,10 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 )
 
-// An attention draws nodes to the thin sources of a problem, which a monitor of u
+// A sourceWeight draws nodes to the thin sources of a problem, which a monitor of u
 // cannot see until a node has met them. It adds to the monitor a multiple of the
 // density of nodes that they call for.
-type attention struct {
+type sourceWeight struct {
 	spots []spot
 	// weight times the monitor's integral is that multiple.
 	weight, multiple float64
@@ -31,8 +31,8 @@ const (
 )
 
 // newAttention returns nil if no patch is too thin for an ordinary moving mesh.
-func newAttention(m *model.Model, s *Config) *attention {
-	a := &attention{fading: (m.T1 - m.T0) / 20, spots: thinSpots(m, s)}
+func newAttention(m *model.Model, s *Config) *sourceWeight {
+	a := &sourceWeight{fading: (m.T1 - m.T0) / 20, spots: thinSpots(m, s)}
 	if s.Mesh == nil || len(a.spots) == 0 || len(a.spots) > maxSpots {
 		return nil
 	}
@@ -48,10 +48,10 @@ func newAttention(m *model.Model, s *Config) *attention {
 	return a
 }
 
-// Attends reports whether the monitor will be raised at thin features.
-func (s *Config) Attends(m *model.Model) bool { return newAttention(m, s) != nil }
+// WeighsSources reports whether the monitor will be raised at thin features.
+func (s *Config) WeighsSources(m *model.Model) bool { return newAttention(m, s) != nil }
 
-// thinSpots returns the patches that need attention, with overlapping ones joined.
+// thinSpots returns the patches that need sourceWeight, with overlapping ones joined.
 func thinSpots(m *model.Model, s *Config) (spots []spot) {
 	const longest = 2 // of a moving mesh's cells, over their mean
 	thin := slices.DeleteFunc(slices.Clone(s.Features.Patches), func(p model.Patch) bool {
@@ -69,7 +69,7 @@ func thinSpots(m *model.Model, s *Config) (spots []spot) {
 }
 
 // points returns enough points within the interval to show each spot's shape.
-func (a *attention) points(m *model.Model) (x []float64) {
+func (a *sourceWeight) points(m *model.Model) (x []float64) {
 	for _, p := range a.spots {
 		for d := 0.0; d < m.Length()/samplingCells; d += p.width + spotGrading*d {
 			x = append(x, p.centre-p.reach-d, p.centre+p.reach+d)
@@ -79,7 +79,7 @@ func (a *attention) points(m *model.Model) (x []float64) {
 }
 
 // add raises the monitor m on g. If frozen, the multiple is kept as it was.
-func (a *attention) add(m []float64, g *grid, frozen bool) {
+func (a *sourceWeight) add(m []float64, g *grid, frozen bool) {
 	if !frozen {
 		a.multiple = a.weight * g.mean(m) * g.length()
 	}

@@ -9,16 +9,16 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/syntax"
 )
 
-// doubt records at most one doubt about a place, and few in all.
-func (r *reader) doubt(at syntax.Position, mend, cause string, args ...any) {
+// warn records at most one warning about a place, and few in all.
+func (r *reader) warn(at syntax.Position, mend, cause string, args ...any) {
 	const most = 10
-	if len(r.Doubts) < most && !slices.ContainsFunc(r.Doubts, func(d syntax.Slip) bool { return d.Position == at }) {
-		r.Doubts = append(r.Doubts, syntax.Slip{Position: at, Cause: fmt.Sprintf(cause, args...), Mend: mend})
+	if len(r.Warnings) < most && !slices.ContainsFunc(r.Warnings, func(d syntax.Slip) bool { return d.Position == at }) {
+		r.Warnings = append(r.Warnings, syntax.Slip{Position: at, Cause: fmt.Sprintf(cause, args...), Mend: mend})
 	}
 }
 
-// doubtUnused notes each parameter that nothing reads, since changing it does nothing.
-func (r *reader) doubtUnused() {
+// warnUnused notes each parameter that nothing reads, since changing it does nothing.
+func (r *reader) warnUnused() {
 	mentions := map[string]int{}
 	count := func(n *syntax.Node) {
 		if n.Kind == syntax.Name {
@@ -37,13 +37,13 @@ func (r *reader) doubtUnused() {
 	}
 	for _, p := range r.Parameters {
 		if mentions[p.Name] == 1 {
-			r.doubt(r.definitions[p.Name].Position, "use it, or remove it", "%s is not used, so its value changes nothing", p.Name)
+			r.warn(r.definitions[p.Name].Position, "use it, or remove it", "%s is not used, so its value changes nothing", p.Name)
 		}
 	}
 }
 
-// doubtReach notes a table that is read well beyond its rows, as it is if its units differ.
-func (r *reader) doubtReach(file *syntax.Node, c Curve, argument *algebra.Expr) {
+// warnReach notes a table that is read well beyond its rows, as it is if its units differ.
+func (r *reader) warnReach(file *syntax.Node, c Curve, argument *algebra.Expr) {
 	from, to := r.T0, r.T1
 	switch {
 	case !argument.Has(^algebra.Time):
@@ -54,7 +54,7 @@ func (r *reader) doubtReach(file *syntax.Node, c Curve, argument *algebra.Expr) 
 	}
 	for _, end := range []float64{from, to} {
 		if v := argument.Eval(func(algebra.Symbol) float64 { return end }); v < c.From-0.6*c.Gap || v > c.To+0.6*c.Gap {
-			r.doubt(file.Position, "check its units, or add rows",
+			r.warn(file.Position, "check its units, or add rows",
 				"the table %q runs from %g to %g, but is read as far as %g, and is taken to be constant beyond its rows", syntax.Shorten(file.Text), c.From, c.To, v)
 		}
 	}

@@ -1,4 +1,4 @@
-package ladder
+package runs
 
 import (
 	"cmp"
@@ -6,34 +6,11 @@ import (
 	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
+	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 	"github.com/movingmesh/movingmesh/mmpde/internal/run"
 )
-
-// A Gap is the size of an error, or of a difference between two answers.
-type Gap struct {
-	// Final is absolute. It is that of the time at which a run ends, if it ends on a
-	// singularity or on an interval that vanishes, and otherwise that of the last state.
-	Final float64
-	// Relative is the worst over all that is judged, each against its own scale.
-	Relative float64
-	// Shifted is Relative, but lets a jump or an infinitely steep edge be slightly out of place.
-	Shifted float64
-	// T is the time of the state at which Relative is worst, or NaN if it is that of a time.
-	T float64
-}
-
-// Unknown is the gap between answers that cannot be compared.
-var Unknown = Gap{math.Inf(1), math.Inf(1), math.Inf(1), math.NaN()}
-
-func (g Gap) times(factor float64) Gap {
-	return Gap{factor * g.Final, factor * g.Relative, factor * g.Shifted, g.T}
-}
-
-func (g Gap) atLeast(floor Gap) Gap {
-	return Gap{max(g.Final, floor.Final), max(g.Relative, floor.Relative), max(g.Shifted, floor.Shifted), g.T}
-}
 
 // An Answer is what a run of any method is compared by.
 type Answer struct {
@@ -42,8 +19,6 @@ type Answer struct {
 	End float64
 	// State returns the answer's last state, or else its snapshot at the time of f, or nil.
 	State func(f *piecewise.Field, last bool) *State
-	// Leeway, if set, divides the miss of each component.
-	Leeway []float64
 }
 
 // A State is an answer at one time, by the offsets of the field that it is compared with.
@@ -67,7 +42,8 @@ func (r *Run) End() float64 {
 	return r.Last().T
 }
 
-func (r *Run) answer() Answer {
+// Answer returns what the run is compared by.
+func (r *Run) Answer() Answer {
 	return Answer{Status: r.Status, End: r.End(), State: func(f *piecewise.Field, last bool) *State {
 		own := r.Last()
 		if !last {
@@ -83,9 +59,9 @@ func (r *Run) answer() Answer {
 
 // Compare returns the gap between a run and another answer. Slack is the share of
 // the interval by which Gap.Shifted lets a jump be out of place.
-func (r *Run) Compare(other Answer, slack float64) Gap {
+func (r *Run) Compare(other Answer, slack float64) ladder.Gap {
 	if other.Status != r.Status {
-		return Unknown
+		return ladder.Unknown
 	}
 	return r.judge(math.Abs(r.End()-other.End), func(f *piecewise.Field, misses [][2]float64) {
 		state := other.State(f, f == r.Last())
@@ -96,20 +72,21 @@ func (r *Run) Compare(other Answer, slack float64) Gap {
 		points := append(f.Points(f.Origin), state.Points...)
 		for k := range f.Components {
 			strict, shifted := f.Distance(k, state.Profile(k), points, slack*(f.X1-f.X0))
-			if other.Leeway != nil {
-				strict, shifted = strict/other.Leeway[k], shifted/other.Leeway[k]
-			}
 			misses[k] = [2]float64{strict, shifted}
 		}
 		for j, v := range f.Values {
 			miss := math.Abs(v - state.Values[j])
 			misses[f.Components+j] = [2]float64{miss, miss}
 		}
+		r.misses = r.misses[:0]
+		for _, miss := range misses {
+			r.misses = append(r.misses, miss[0])
+		}
 	})
 }
 
 // share returns the gap in which everything is off by a share of its scale.
-func (r *Run) share(share float64) Gap {
+func (r *Run) share(share float64) ladder.Gap {
 	return r.judge(share*(r.End()-r.Frames[0].T), func(f *piecewise.Field, misses [][2]float64) {
 		for k, scale := range f.Scales {
 			misses[k] = [2]float64{share * scale, share * scale}
@@ -119,7 +96,7 @@ func (r *Run) share(share float64) Gap {
 
 // judge sums up an error in the time at which the run ended, and errors in its states:
 // for each unknown, the strict one and the shifted one.
-func (r *Run) judge(late float64, measure func(f *piecewise.Field, misses [][2]float64)) (g Gap) {
+func (r *Run) judge(late float64, measure func(f *piecewise.Field, misses [][2]float64)) (g ladder.Gap) {
 	if g.T = math.NaN(); r.Timed() || r.Status == run.Stopped {
 		g.Relative = ratio(late, r.End()-r.Frames[0].T)
 		g.Shifted = g.Relative
@@ -131,6 +108,9 @@ func (r *Run) judge(late float64, measure func(f *piecewise.Field, misses [][2]f
 	for _, f := range r.Judged() {
 		measure(f, misses)
 		for k, miss := range misses {
+			if slices.Contains(r.unjudged, k) {
+				continue
+			}
 			scale := scaleOf(f, k)
 			if ratio(miss[0], scale) > g.Relative {
 				g.T = f.T
@@ -156,17 +136,30 @@ func (r *Run) scales() func(f *piecewise.Field, k int) float64 {
 			least[k] = max(least[k], 1e-2*r.Frames[0].Item.Scales[k])
 		}
 	}
-	return func(f *piecewise.Field, k int) float64 { return max(f.Scales[k], least[k], noise(f, k)) }
+	ceiling := math.Inf(1)
+	if size := r.size(); r.againstMax && r.Status == run.Finished && size > 0 {
+		ceiling = size
+	}
+	return func(f *piecewise.Field, k int) float64 {
+		scale := max(f.Scales[k], least[k], noise(f, k))
+		if f == r.Last() {
+			return min(scale, ceiling)
+		}
+		return scale
+	}
 }
 
 // Each returns what a gap allows of each unknown in the last state, or nil if it says nothing of that.
-func (r *Run) Each(g Gap) (bounds []float64) {
+func (r *Run) Each(g ladder.Gap) (bounds []float64) {
 	if r.Timed() || !num.Finite(g.Final+g.Relative) {
 		return nil
 	}
 	scaleOf := r.scales()
 	for k := range r.Last().Scales {
 		bounds = append(bounds, min(g.Final, g.Relative*scaleOf(r.Last(), k)))
+		if slices.Contains(r.unjudged, k) && k < len(r.misses) {
+			bounds[k] = 2*r.misses[k] + g.Relative*r.Last().Scales[k]
+		}
 	}
 	return bounds
 }

@@ -1,0 +1,274 @@
+package elements
+
+import (
+	"errors"
+	"math"
+	"math/cmplx"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/lanes"
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+)
+
+// An Amplification says how much the equation magnifies errors, relative to each unknown's range.
+type Amplification struct {
+	// Final is the most by which an earlier error has grown by now.
+	Final float64
+	// Peak is the most that any grew at any time, beyond what a shift in time
+	// explains. It did so over a Duration.
+	Peak, Duration float64
+	// Rate is the fastest growth that a step was too long to follow.
+	Rate float64
+	// RoundOff is what the rounding of u has grown to. It is measured only under a TailFloor.
+	RoundOff float64
+}
+
+// ErrAmplified ends a run whose errors grow so much that it needs a lower TailFloor.
+var ErrAmplified = errors.New("the equation magnifies errors too much for double precision")
+
+// A tangent carries a solution v of the linearised problem along, as one does for
+// a Lyapunov exponent (Benettin and others, Meccanica 15, 1980). Two runs that both
+// lose a tiny deviation agree, and only v shows that it would have grown back.
+//
+// A step multiplies v by Radau's stability function of the Jacobian. In partial
+// fractions that is one solve with the factors that the step already has.
+type tangent struct {
+	form   *weakForm
+	linear *lineariser
+	scales *tolerance
+	// Lane 0 of v is the tangent, over e^logScale. Lane 1 is forced by the rounding of u.
+	v, in, out []quad
+	logScale   float64
+	weights    []float64 // 1/range of each unknown, or 0 if it has no past or no range
+	// rate is |λ| of the mode that rules v.
+	rate float64
+	// shift is the most by which the solution would have moved, had its clock run twice as fast.
+	shift float64
+	// The least that the logarithm of v's size has been, plain and over shift, and when the latter was.
+	least, leastExcess, onset float64
+	Amplification
+}
+
+const (
+	// seedShare of fresh error joins v in each step, so that no mode dies out of it.
+	seedShare = 0.01
+	// A step resolves a mode while |λ Δt| is below resolved. Beyond that it damps even one that grows.
+	resolved = 3
+)
+
+// residues are those of the (3, 4) Padé approximant to exp, over minus its poles.
+func (s *scheme) residues() (rho [2]complex128) {
+	for i, pole := range s.Shifts {
+		other := s.Shifts[1-i]
+		rho[i] = (1 + pole*(3.0/7+pole*(1.0/14+pole/210))) / ((1 - pole/cmplx.Conj(pole)) * (1 - pole/other) * (1 - pole/cmplx.Conj(other)))
+	}
+	return rho
+}
+
+// advance takes v over the step just accepted, which ends at a time since T0.
+// A paused tangent is carried along, and its growth does not count.
+func (g *tangent) advance(step *stepper, elapsed float64, paused bool) {
+	g.weigh()
+	if !(g.norm(g.v, 0) > 0) {
+		g.seed(step.next, 1)
+		g.least, g.leastExcess = math.Inf(1), math.Inf(1)
+	}
+	before := g.norm(g.v, 0)
+	if !num.Positive(before) {
+		clear(g.v)
+		return
+	}
+	if math.IsInf(g.least, 1) {
+		g.least, g.leastExcess = g.logScale+math.Log(before), g.logScale+math.Log(before)
+	}
+	g.resolve(0)
+	z := g.ritz(step.Shifts[0])
+	g.rate = cmplx.Abs(z) / step.dt
+	g.combine(step, 0)
+	after := g.norm(g.v, 0)
+	if !num.Positive(after) {
+		clear(g.v)
+		return
+	}
+	size := g.logScale + math.Log(after)
+	if cmplx.Abs(z) > resolved && real(z) > 0 {
+		size, g.Rate = max(size, g.logScale+math.Log(before)+min(real(z), 700)), max(g.Rate, real(z)/step.dt)
+	}
+	rescale := lanes.Mixer{{1 / after}, {1: 1}}
+	rescale.Mix(g.v, nil, g.v)
+	g.logScale = size
+	g.seed(step.next, seedShare)
+	g.logScale -= math.Log(g.norm(g.v, 0))
+
+	g.shift = max(g.shift, 1, g.norm(step.next, 1)*elapsed/step.dt)
+	excess := size - math.Log(g.shift)
+	if excess < g.leastExcess || paused {
+		g.leastExcess, g.onset = excess, elapsed
+	}
+	g.least = min(g.least, size)
+	g.Final = math.Exp(min(size-g.least, 700))
+	if peak := math.Exp(min(excess-g.leastExcess, 700)); peak > g.Peak {
+		g.Peak, g.Duration = peak, elapsed-g.onset
+	}
+	if g.scales.tailFloor < 1 && !paused {
+		g.advanceRoundOff(step)
+	}
+}
+
+// advanceRoundOff takes lane 1 over the step, and adds a rounding of each coefficient.
+func (g *tangent) advanceRoundOff(step *stepper) {
+	if g.RoundOff >= 1 {
+		return
+	}
+	g.resolve(1)
+	g.combine(step, 1)
+	g.RoundOff = max(g.RoundOff, g.norm(g.v, 1)/g.shift)
+	for i := range g.v {
+		g.v[i][1] += num.Epsilon * step.next[i][0] * (0.1 + 0.4*scatter(i))
+	}
+}
+
+// result returns what has been measured.
+func (g *tangent) result() Amplification {
+	a := g.Amplification
+	a.Final, a.Peak = max(a.Final, 1), max(a.Peak, 1)
+	if len(g.v) > 0 && g.scales.tailFloor < 1 && !g.scales.hurried {
+		a.RoundOff = min(max(a.RoundOff, g.norm(g.v, 1)), 1)
+	}
+	return a
+}
+
+// scatter returns numbers between 0 and 1 that share no symmetry with a problem.
+func scatter(i int) float64 {
+	_, fraction := math.Modf(float64(i+1) * math.Phi)
+	return fraction
+}
+
+func (g *tangent) weigh() {
+	w := g.form
+	for k := range g.weights {
+		y := &g.scales.sticks[k]
+		y.greatest = max(y.greatest, y.high-y.low, y.ahead, y.driven)
+		evolves := k < w.n && !g.linear.algebraic(0, k) || k >= w.n && k-w.n < len(w.model.Variables) && w.model.Variables[k-w.n].Rate != nil
+		g.weights[k] = 0
+		if evolves && y.greatest > max(roundOff*math.Abs(y.high), 1e-300) {
+			g.weights[k] = 1 / y.greatest
+		}
+	}
+}
+
+// seed adds to v a share of what errors look like: a smooth, lopsided function, and u itself.
+func (g *tangent) seed(y []quad, share float64) {
+	w := g.form
+	length, covered, block := w.mesh.length(), 0.0, w.block()
+	for e, node := range w.mesh.nodes {
+		s := covered / length
+		smooth := 0.7 + 2*s*(1-s)*(1.6-s)
+		for k, weight := range g.weights[:w.n] {
+			if weight == 0 {
+				continue
+			}
+			part := share * (0.3 + scatter(k)) / float64(w.n)
+			g.v[e*block+k][0] += part * (smooth/weight + (y[e*block+k][0]-g.scales.sticks[k].low)/2)
+			for i := e*block + w.n + k; i < min((e+1)*block, w.size()); i += w.n {
+				g.v[i][0] += part * y[i][0] / 2
+			}
+		}
+		covered += node.width
+	}
+	for j, weight := range g.weights[w.n:] {
+		if weight > 0 && w.model.Variables[j].Locates == 0 {
+			g.v[w.size()+j][0] += share * (0.3 + scatter(w.n+j)) / weight
+		}
+	}
+}
+
+// norm returns about the mean of |z| in one lane, in ranges. In that norm a
+// conservation law magnifies nothing, however steep its fronts.
+func (g *tangent) norm(z []quad, lane int) (sum float64) {
+	w := g.form
+	block := w.block()
+	for e := range w.mesh.elements() {
+		part := z[e*block:][:block+w.n]
+		for k, weight := range g.weights[:w.n] {
+			size := (math.Abs(part[k][lane&3]) + math.Abs(part[block+k][lane&3])) / 2
+			for j := w.n + k; j < block; j += w.n {
+				size += math.Abs(part[j][lane&3]) / 2
+			}
+			sum += size * weight * w.mesh.nodes[e].width
+		}
+	}
+	sum /= w.mesh.length()
+	for j, weight := range g.weights[w.n:] {
+		sum += math.Abs(z[w.size()+j][lane]) * weight
+	}
+	return sum
+}
+
+// resolve sets out to σ (σ − Δt J)⁻¹ times a lane of v, for both shifts σ.
+func (g *tangent) resolve(lane int) {
+	g.in, g.out = resize(g.in, len(g.v)), resize(g.out, len(g.v))
+	var spread lanes.Mixer
+	spread[lane] = quad{1, 0, 1, 0}
+	spread.Mix(g.in, nil, g.v)
+	g.linear.matrix.weigh(g.out, g.in)
+	g.linear.matrix.solve(g.out)
+}
+
+// combine sums the partial fractions into a lane of v.
+func (g *tangent) combine(step *stepper, lane int) {
+	var sum, keep lanes.Mixer
+	for i, rho := range step.rho {
+		sum[2*i][lane], sum[2*i+1][lane] = 2*real(rho), -2*imag(rho)
+	}
+	keep[1-lane][1-lane] = 1
+	keep.Mix(g.v, nil, g.v)
+	sum.Mix(g.v, g.v, g.out)
+}
+
+// ritz returns λ Δt of the mode that rules v, by Rayleigh and Ritz on what resolve
+// found for the first shift. A real part that the misfit could explain is left out.
+func (g *tangent) ritz(sigma complex128) complex128 {
+	var aa, ab, bb, av, bv, vv float64
+	add := func(i int, weight float64) {
+		a, b, v := g.out[i][0], g.out[i][1], g.in[i][0]
+		wa, wb := weight*a, weight*b
+		aa, ab, bb, av, bv, vv = aa+wa*a, ab+wa*b, bb+wb*b, av+wa*v, bv+wb*v, vv+weight*v*v
+	}
+	w := g.form
+	for e := range w.mesh.elements() {
+		for k, weight := range g.weights[:w.n] {
+			weight *= weight * w.mesh.nodes[e].width
+			for _, j := range [...]int{0, w.n, 2 * w.n, w.block()} { // The hats, and the first bubbles.
+				add(e*w.block()+j+k, weight)
+			}
+		}
+	}
+	for j, weight := range g.weights[w.n:] {
+		add(w.size()+j, weight*weight*w.mesh.length())
+	}
+	// One real mode, or else a pair.
+	z, misfit := sigma*(1-complex(vv, 0)/complex(av, bv)), math.Sqrt(math.Abs(1-(av*av+bv*bv)/(vv*(aa+bb))))
+	if misfit > 0.1 {
+		alpha, beta := (av*bb-bv*ab)/(aa*bb-ab*ab), (bv*aa-av*ab)/(aa*bb-ab*ab)
+		half, product := (real(sigma)*(2-alpha)-imag(sigma)*beta)/2, (1-alpha)*real(sigma*cmplx.Conj(sigma))
+		z, misfit = complex(half, 0)+cmplx.Sqrt(complex(half*half-product, 0)), math.Sqrt(math.Abs(1-(alpha*av+beta*bv)/vv))
+	}
+	if cmplx.IsNaN(z) || cmplx.IsInf(z) {
+		return 0
+	}
+	if misfit > 0.3 || real(z) < misfit*cmplx.Abs(z) {
+		return complex(0, cmplx.Abs(z))
+	}
+	return z
+}
+
+// longestStep keeps the steps short enough to follow a small deviation to relative
+// accuracy, or else to see how the Jacobian changes. Radau's error is 7e-7 (λ Δt)⁸.
+func (g *tangent) longestStep(horizon, last float64) float64 {
+	const fewestSteps, mostSteps = 8, 5000
+	if g.scales.tailFloor == 1 || last == 0 {
+		return horizon / fewestSteps
+	}
+	reach := min(math.Pow(g.scales.relative/7e-7, 1.0/8), resolved/2.0)
+	return min(horizon/fewestSteps, max(min(reach/g.rate, 1.5*last), horizon/mostSteps))
+}
