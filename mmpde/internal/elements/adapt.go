@@ -141,7 +141,7 @@ func (a *adapter) join(y []quad, e int, length float64) bool {
 	for range degree - 2 {
 		growth *= h / larger.width
 	}
-	if right.pinned || right.split || h > 0.51*length || max(larger.error*growth/4, left.error, right.error) > 2*joinBelow ||
+	if right.pinned || right.split || h > min(0.51*length, left.widest, right.widest) || max(larger.error*growth/4, left.error, right.error) > 2*joinBelow ||
 		h > a.widest(left.x, h) {
 		return false
 	}

@@ -152,7 +152,7 @@ func (s *Solver) impose() {
 	for s.mesh.markSteep() && s.spend() == nil {
 		s.remesh(false)
 	}
-	s.scales.gauge(step.y)
+	s.scales.gauge(step.y, step.unit)
 	s.scales.accept(s.clock.elapsed(), 0.1)
 }
 

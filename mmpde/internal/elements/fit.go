@@ -150,7 +150,7 @@ func (s *Solver) resetScales() {
 	for k := range s.scales.sticks {
 		s.scales.sticks[k] = yardstick{low: math.Inf(1), high: math.Inf(-1)}
 	}
-	s.scales.gauge(s.stepper.y)
+	s.scales.gauge(s.stepper.y, s.stepper.unit)
 }
 
 // markMisfits marks the elements that miss the data, and reports whether there are any.
@@ -169,7 +169,7 @@ func (s *Solver) markMisfits(gaps map[[2]float64][]float64) (marked bool) {
 				allowed = max(allowed, 4*num.Epsilon*t.sticks[k].scale())
 			}
 			gap := gaps[[2]float64{node.x, node.width}][k] * min(node.width/t.forgiven, 1)
-			if gap > 0.6*splitAbove*allowed && node.width > s.rampWidth(node.x)/4 {
+			if gap > 0.6*splitAbove*allowed && node.width > s.rampWidth(node.x)/4 || node.width > 1.5*node.widest {
 				node.split, marked = true, true
 			}
 		}

@@ -36,7 +36,7 @@ func (a *adapter) measure(y []quad) (worst float64) {
 				}
 			}
 		}
-		n.split, worst = n.error > splitAbove, max(worst, n.error)
+		n.split, worst = n.error > splitAbove || n.width > 1.5*n.widest, max(worst, n.error)
 	}
 	return worst
 }

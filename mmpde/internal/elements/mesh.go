@@ -26,6 +26,8 @@ type node struct {
 	finest  float64
 	// error is the element's in the last step, in tolerances.
 	error float64
+	// widest is the most that the tolerance of a tail allows its width to be.
+	widest float64
 	// The element was made by a join before step joinedAt, and is not joined before apartUntil.
 	joinedAt, apartUntil int
 }

@@ -260,6 +260,9 @@ func (s *Solver) try(failures int) bool {
 		s.remesh(false)
 	}
 	s.adjust(dt)
+	if s.scales.tailFloor < 1 && (failures > 0 || s.stats.Steps == 0) {
+		s.stepper.order = 0 // Even the rounding of a coarser mesh's prediction would swamp a tail.
+	}
 	var second checkpoint
 	if s.options.Within && failures < 3 {
 		second = midway

@@ -127,7 +127,7 @@ func (s *stepper) begin(dt float64) {
 		s.scales.sticks[k].trial = 0
 	}
 	if s.scales.isLocal() {
-		s.scales.gauge(s.y)
+		s.scales.gauge(s.y, s.unit)
 	}
 	s.scales.weigh()
 }
@@ -190,7 +190,7 @@ func (s *stepper) correction() float64 {
 func (s *stepper) conclude() {
 	s.taylor.Mix(s.next, nil, s.z)
 	firstOnly.Mix(s.next, s.next, s.y)
-	s.scales.gauge(s.next)
+	s.scales.gauge(s.next, s.dt)
 	s.scales.weigh()
 	s.scales.settle(s.next, s.linear, s.dt)
 }

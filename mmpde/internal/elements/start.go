@@ -27,7 +27,8 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 		sticks: make([]yardstick, n+len(extras)),
 	}
 	diffusivity, _ := m.Rates()
-	first := leadingEdge(termSize{capacity: 1, diffusion: diffusivity}, -math.Log(s.scales.tailFloor)/s.horizon)
+	s.scales.growth = -math.Log(s.scales.tailFloor) / s.horizon
+	first := leadingEdge(termSize{capacity: 1, diffusion: diffusivity}, s.scales.growth)
 	s.scales.steepest = slices.Repeat([]float64{min(cmp.Or(first, 1), math.MaxFloat64)}, n)
 	a := &matrix{n: n, m: (basis.Degree + 1) * n, extras: len(extras), units: make([]float64, n+len(extras))}
 	linear := newLineariser(s.form, a, s.scales)
@@ -172,7 +173,7 @@ func (s *Solver) restart() error {
 	}
 	s.mesh.unmark()
 	step.unit = dt
-	s.scales.gauge(step.y)
+	s.scales.gauge(step.y, step.unit)
 	s.scales.accept(s.clock.elapsed(), 0.1)
 	s.firstStep()
 	s.scout()

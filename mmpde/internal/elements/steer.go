@@ -43,7 +43,7 @@ func (s *steerer) steer(y []quad, unit float64, free bool) (changed bool) {
 	clear(s.rows)
 	s.follow(y)
 	if s.scales.isLocal() {
-		s.scales.gauge(y)
+		s.scales.gauge(y, unit)
 		s.scales.weigh()
 	}
 	still := s.sum(y, unit)

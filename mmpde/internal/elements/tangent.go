@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/lanes"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
@@ -45,6 +46,7 @@ type tangent struct {
 	shift float64
 	// The least that the logarithm of v's size has been, plain and over shift, and when the latter was.
 	least, leastExcess, onset float64
+	envelope                  float64 // of that logarithm
 	Amplification
 }
 
@@ -78,7 +80,8 @@ func (g *tangent) advance(step *stepper, elapsed float64, paused bool) {
 		return
 	}
 	if math.IsInf(g.least, 1) {
-		g.least, g.leastExcess = g.logScale+math.Log(before), g.logScale+math.Log(before)
+		g.envelope = g.logScale + math.Log(before)
+		g.least, g.leastExcess = g.envelope, g.envelope
 	}
 	g.resolve(0)
 	z := g.ritz(step.Shifts[0])
@@ -90,21 +93,25 @@ func (g *tangent) advance(step *stepper, elapsed float64, paused bool) {
 		return
 	}
 	size := g.logScale + math.Log(after)
-	if cmplx.Abs(z) > resolved && real(z) > 0 {
+	if cmplx.Abs(z) > resolved && real(z) > 0 && g.confirms(step.Shifts[0], z) {
 		size, g.Rate = max(size, g.logScale+math.Log(before)+min(real(z), 700)), max(g.Rate, real(z)/step.dt)
 	}
 	rescale := lanes.Mixer{{1 / after}, {1: 1}}
 	rescale.Mix(g.v, nil, g.v)
 	g.logScale = size
-	g.seed(step.next, seedShare)
-	g.logScale -= math.Log(g.norm(g.v, 0))
+	if size < g.least+1 { // Fresh errors in proportion to a tangent that grows would compound.
+		g.seed(step.next, seedShare)
+		g.logScale -= math.Log(g.norm(g.v, 0))
+	}
+	// A standing wave that passes through zero has not decayed.
+	g.envelope = max(size, g.envelope-max(1, -real(z)))
 
 	g.shift = max(g.shift, 1, g.norm(step.next, 1)*elapsed/step.dt)
 	excess := size - math.Log(g.shift)
-	if excess < g.leastExcess || paused {
-		g.leastExcess, g.onset = excess, elapsed
+	if floor := excess + g.envelope - size; floor < g.leastExcess || paused {
+		g.leastExcess, g.onset = floor, elapsed
 	}
-	g.least = min(g.least, size)
+	g.least = min(g.least, g.envelope)
 	g.Final = math.Exp(min(size-g.least, 700))
 	if peak := math.Exp(min(excess-g.leastExcess, 700)); peak > g.Peak {
 		g.Peak, g.Duration = peak, elapsed-g.onset
@@ -150,30 +157,33 @@ func (g *tangent) weigh() {
 		y.greatest = max(y.greatest, y.high-y.low, y.ahead, y.driven)
 		evolves := k < w.n && !g.linear.algebraic(0, k) || k >= w.n && k-w.n < len(w.model.Variables) && w.model.Variables[k-w.n].Rate != nil
 		g.weights[k] = 0
-		if evolves && y.greatest > max(roundOff*math.Abs(y.high), 1e-300) {
+		if evolves && !slices.Contains(w.model.Unjudged, k) && y.greatest > max(roundOff*math.Abs(y.high), 1e-300) {
 			g.weights[k] = 1 / y.greatest
 		}
 	}
 }
 
-// seed adds to v a share of what errors look like: a smooth, lopsided function, and u itself.
+// seed adds to v a share of what errors look like: a lopsided cubic, and u itself. Both are
+// smooth and vanish at the ends, since a kink holds great energy in a wave.
 func (g *tangent) seed(y []quad, share float64) {
-	w := g.form
-	length, covered, block := w.mesh.length(), 0.0, w.block()
-	for e, node := range w.mesh.nodes {
-		s := covered / length
-		smooth := 0.7 + 2*s*(1-s)*(1.6-s)
-		for k, weight := range g.weights[:w.n] {
-			if weight == 0 {
-				continue
-			}
-			part := share * (0.3 + scatter(k)) / float64(w.n)
-			g.v[e*block+k][0] += part * (smooth/weight + (y[e*block+k][0]-g.scales.sticks[k].low)/2)
-			for i := e*block + w.n + k; i < min((e+1)*block, w.size()); i += w.n {
-				g.v[i][0] += part * y[i][0] / 2
-			}
+	w, n := g.form, g.form.n
+	length, block := w.mesh.length(), w.block()
+	for k, weight := range g.weights[:n] {
+		if weight == 0 {
+			continue
 		}
-		covered += node.width
+		part, first, last, s := share*(0.3+scatter(k))/float64(n), y[k][0], y[w.size()-n+k][0], 0.0
+		cubic := 5 * part / weight
+		for e := range w.mesh.elements() {
+			v, h := g.v[e*block+k:], w.mesh.nodes[e].width/length
+			v[0][0] += cubic*s*(1-s)*(1.6-s) - part*(first+s*(last-first))/2
+			v[n][0] += cubic * (6*s + 3*h - 5.2) * h * h / 12
+			v[2*n][0] += cubic * h * h * h / 20
+			for j := 0; j < block; j += n {
+				v[j][0] += part * y[e*block+k+j][0] / 2
+			}
+			s += h
+		}
 	}
 	for j, weight := range g.weights[w.n:] {
 		if weight > 0 && w.model.Variables[j].Locates == 0 {
@@ -256,10 +266,26 @@ func (g *tangent) ritz(sigma complex128) complex128 {
 	if cmplx.IsNaN(z) || cmplx.IsInf(z) {
 		return 0
 	}
-	if misfit > 0.3 || real(z) < misfit*cmplx.Abs(z) {
+	if misfit > 0.3 || math.Abs(real(z)) < misfit*cmplx.Abs(z) {
 		return complex(0, cmplx.Abs(z))
 	}
 	return z
+}
+
+// confirms reports whether a Ritz value stays put under inverse iteration. One that
+// comes of a mixture of modes, which need not be orthogonal, does not.
+func (g *tangent) confirms(sigma, z complex128) bool {
+	for range 3 {
+		scale := 1 / max(g.norm(g.out, 0), g.norm(g.out, 1))
+		spread := lanes.Mixer{{scale, 0, scale, 0}}
+		spread.Mix(g.in, nil, g.out)
+		g.linear.matrix.weigh(g.out, g.in)
+		g.linear.matrix.solve(g.out)
+		if !(math.Abs(real(g.ritz(sigma)-z)) < real(z)/2) {
+			return false
+		}
+	}
+	return true
 }
 
 // longestStep keeps the steps short enough to follow a small deviation to relative

@@ -58,13 +58,15 @@ type tolerance struct {
 
 	// steepest holds, for each component, the rate in x at which its error allowed may fall into a tail.
 	steepest []float64
+	// growth is the mean rate at which an error of tailFloor would grow to matter.
+	growth float64
 
 	spikes *spikeFinder
 	sticks []yardstick // of the components, and then of the extra unknowns
 	// These have an entry for each component of each element, and then for each
 	// extra unknown. low and high are as gauge left them.
-	// So is change, which is about that of the last step.
-	low, high, change, local, inverse []float64
+	// So are the rates.
+	low, high, rates, local, inverse []float64
 }
 
 const (
@@ -76,12 +78,12 @@ const (
 	crosstalk = 0.01
 )
 
-// gauge finds the bounds of a state in lane 0 of y, and makes them the trial's.
-func (t *tolerance) gauge(y []quad) {
+// gauge finds the bounds of a state in lane 0 of y, whose rates are per unit of time, and makes them the trial's.
+func (t *tolerance) gauge(y []quad, unit float64) {
 	w := t.form
 	n, block, elements := w.n, w.block(), w.mesh.elements()
 	t.low, t.high = resize(t.low, elements*n+w.extras), resize(t.high, elements*n+w.extras)
-	t.change = resize(t.change, elements*n)
+	t.rates = resize(t.rates, elements*n)
 	samples := w.samples[:len(w.basis.Points)*n]
 	for e := range elements {
 		for k := range n {
@@ -95,7 +97,7 @@ func (t *tolerance) gauge(y []quad) {
 					high = u
 				}
 			}
-			t.low[e*n+k], t.high[e*n+k], t.change[e*n+k] = low, high, math.Abs(y[e*block+k][1])+math.Abs(y[(e+1)*block+k][1])
+			t.low[e*n+k], t.high[e*n+k], t.rates[e*n+k] = low, high, (math.Abs(y[e*block+k][1])+math.Abs(y[(e+1)*block+k][1]))/unit
 		}
 	}
 	for j, z := range y[w.size():] {
@@ -164,13 +166,16 @@ func (t *tolerance) weigh() {
 	w := t.form
 	n, elements, length := w.n, w.mesh.elements(), w.mesh.length()
 	t.local = resize(t.local, elements*n+w.extras)
+	for e := range w.mesh.nodes {
+		w.mesh.nodes[e].widest = math.Inf(1)
+	}
 	for k := range n {
 		y := &t.sticks[k]
 		whole := y.scale()
 		for e := range elements {
 			i, scale := e*n+k, whole
 			if t.tailFloor < 1 {
-				scale = min(scale, max(2*(t.high[i]-t.low[i])+t.change[i], t.tailFloor*whole))
+				scale = min(scale, max(t.deviation(e, k), t.tailFloor*whole))
 			}
 			if t.tails {
 				scale = min(scale, max(t.high[i], -t.low[i], y.calm, flank*whole))
@@ -198,18 +203,37 @@ func (t *tolerance) weigh() {
 	}
 }
 
+// deviation returns about how far component k is from rest in element e: what its slope
+// and its rate amount to, over the length and the time in which an error grows.
+func (t *tolerance) deviation(e, k int) float64 {
+	const reach = 3
+	i := e*t.form.n + k
+	lengths := max(1/(t.steepest[k]*t.form.mesh.nodes[e].width), 1)
+	return min(max(t.high[i], -t.low[i]), reach*((t.high[i]-t.low[i])*lengths+t.rates[i]/t.growth))
+}
+
 // grade raises the scales of component k where they fall faster than a front's leading edge.
 // What spreads from a neighbour would outgrow an error beyond that.
 func (t *tolerance) grade(k int) {
 	n, nodes := t.form.n, t.form.mesh.nodes
 	raise := func(e, from int) {
-		t.local[e*n+k] = max(t.local[e*n+k], t.local[from*n+k]*math.Exp(-t.steepest[k]*max(nodes[e].width, nodes[from].width)))
+		if spread := t.local[from*n+k] * math.Exp(-t.steepest[k]*nodes[from].width); spread > t.local[e*n+k] {
+			// Galerkin's errors fall about tenfold in each element, however wide, and must fall faster than this.
+			t.local[e*n+k], nodes[e].widest = spread, min(nodes[e].widest, 2.3/t.steepest[k])
+		}
 	}
 	for e := 1; e < len(nodes)-1; e++ {
 		raise(e, e-1)
 	}
 	for e := len(nodes) - 3; e >= 0; e-- {
 		raise(e, e+1)
+	}
+	// An element's error is as large at its low end as at its high one.
+	const deepest = 1e-3
+	before := math.Inf(1)
+	for e := range len(nodes) - 1 {
+		own := t.local[e*n+k]
+		t.local[e*n+k], before = max(min(before, own, t.local[min(e+1, len(nodes)-2)*n+k]), deepest*own), own
 	}
 }
 
@@ -287,7 +311,9 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 		if t.tailFloor < 1 {
 			t.steepest[k] = 0
 			for e := range elements {
-				t.steepest[k] = max(t.steepest[k], min(leadingEdge(z.termSizes[(e*n+k)*n+k], -math.Log(t.tailFloor)/z.horizon), math.MaxFloat64))
+				c := z.termSizes[(e*n+k)*n+k]
+				c.drift -= c.inertia * (w.mesh.nodes[e].speed + w.mesh.nodes[e+1].speed) / 2
+				t.steepest[k] = max(t.steepest[k], min(leadingEdge(c, t.growth), math.MaxFloat64))
 			}
 			if math.IsNaN(t.steepest[k]) {
 				t.steepest[k] = math.MaxFloat64
@@ -300,17 +326,16 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 			i := e*n + k
 			if termSizes := z.termSizes[e*n*n:][:n*n]; n > 1 {
 				driven := t.response(termSizes, k, dt, length)
-				if !z.algebraic(e, k) {
-					share := 3 * crosstalk
-					if slices.Contains(w.model.Unjudged, k) {
-						share = 1
-					}
-					driven, t.local[i] = max(driven, t.impedance(z, e, k, length)), max(t.local[i], share*t.impedance(z, e, k, h))
+				share, wave := 3*crosstalk, h
+				if slices.Contains(w.model.Unjudged, k) { // It matters only as it moves the others, in the shortest wave that the element holds.
+					share, wave = 1, h/float64(w.basis.Degree)
+				}
+				if z.algebraic(e, k) {
+					t.local[i] = max(t.local[i], t.response(termSizes, k, dt, wave))
+				} else {
+					driven, t.local[i] = max(driven, t.impedance(z, e, k, length)), max(t.local[i], share*t.impedance(z, e, k, wave))
 				}
 				t.sticks[k].driven, t.local[i] = max(t.sticks[k].driven, driven), max(t.local[i], crosstalk*driven)
-				if z.algebraic(e, k) {
-					t.local[i] = max(t.local[i], t.response(termSizes, k, dt, h))
-				}
 			}
 			size := max(math.Abs(y[e*block+k][0]), math.Abs(y[(e+1)*block+k][0]))
 			// A flux is rounded too, and the step may carry it across the element many times.

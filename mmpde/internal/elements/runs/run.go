@@ -77,8 +77,8 @@ func (j Job) revise(r *Run, first elements.Options) (next elements.Options, agai
 	switch a := r.Amplification; {
 	case a.Peak*floor > harmless && (floor > lowestFloor || a.Rate > 10*next.GrowthRate):
 		power := 1.0
-		if errors.Is(r.Err, elements.ErrAmplified) { // It may go on at this rate, and is unlikely to for eight times as long.
-			power = min(1+(j.Model.T1-r.Last().T)/a.Duration, 8)
+		if errors.Is(r.Err, elements.ErrAmplified) { // It may go on at this rate, though a guess too far ahead would be costly.
+			power = min(1+(j.Model.T1-r.Last().T)/a.Duration, 25)
 		}
 		next.GrowthRate = max(next.GrowthRate, a.Rate)
 		next.TailFloor, next.Singular, next.Tolerance = max(math.Pow(a.Peak, -power), lowestFloor), first.Singular, first.Tolerance
