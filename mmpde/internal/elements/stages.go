@@ -224,15 +224,19 @@ func (s *stepper) solve(dt, strain float64) error {
 		} else if size*dt > s.leap { // The rate worsens with the step, and with the distance to go.
 			s.rate, s.leap = min(s.rate*size*dt/s.leap, 1), size*dt
 		}
+		enough := newtonTolerance
+		if size < 1 && s.iterations < 4 { // A deviation below the tolerance must not be lost to the iteration.
+			enough *= roundOff / s.scales.noise()
+		}
 		switch {
-		case size < newtonTolerance || s.rate < 1 && size*s.rate < newtonTolerance*(1-s.rate) && (before > 0 || s.rate < 0.01):
+		case size < enough || s.rate < 1 && size*s.rate < enough*(1-s.rate) && (before > 0 || s.rate < 0.01):
 			s.conclude()
 			return nil
 		case s.iterations > 2 && before > 0 && s.rate > 0.4 && size < s.noise:
 			s.stalled = true
 			s.conclude()
 			return nil
-		case !num.Finite(size) || s.iterations > 2 && before > 0 && size*math.Pow(s.rate, float64(maxIterations-s.iterations)) > newtonTolerance:
+		case !num.Finite(size) || s.iterations > 2 && size > newtonTolerance && before > 0 && size*math.Pow(s.rate, float64(maxIterations-s.iterations)) > newtonTolerance:
 			return errDiverges
 		}
 		before = size

@@ -1,6 +1,8 @@
 package elements
 
-import "github.com/movingmesh/movingmesh/mmpde/internal/num"
+import (
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+)
 
 // A steerer picks the speeds v of the nodes that minimise the sum over the elements of
 //

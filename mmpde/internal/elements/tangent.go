@@ -158,7 +158,7 @@ func (g *tangent) weigh() {
 		evolves := k < w.n && !g.linear.algebraic(0, k) || k >= w.n && k-w.n < len(w.model.Variables) && w.model.Variables[k-w.n].Rate != nil
 		g.weights[k] = 0
 		if evolves && !slices.Contains(w.model.Unjudged, k) && y.greatest > max(roundOff*math.Abs(y.high), 1e-300) {
-			g.weights[k] = 1 / y.greatest
+			g.weights[k] = 1 / max(y.greatest, 1e-6*math.Abs(y.high))
 		}
 	}
 }

@@ -158,6 +158,15 @@ func (t *tolerance) reject(until float64) {
 	}
 }
 
+// noise is the relative error in u that no element is blamed for. Under a tailFloor whole
+// plateaus are held to it, so it must lie well above what rounding adds up to there.
+func (t *tolerance) noise() float64 {
+	if t.tailFloor < 1 {
+		return 100 * roundOff
+	}
+	return roundOff
+}
+
 // isLocal reports whether weigh needs the bounds of each element.
 func (t *tolerance) isLocal() bool { return t.tailFloor < 1 || t.focus < 1 || t.tails }
 
@@ -343,7 +352,7 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 				size *= max(c.transport/(c.capacity*h/dt+c.diffusion/h+c.reaction*h+1e-3*c.transport*h/length), 1)
 			}
 			weight := min(h/(t.forgiven+t.forgivenRough*z.termSizes[i*n+k].roughness), 1)
-			t.inverse[i] = weight / max(t.relative*t.local[i], roundOff*size, 1e-300)
+			t.inverse[i] = weight / max(t.relative*t.local[i], t.noise()*size, 1e-300)
 			if left, right := y[e*block+k][0], y[(e+1)*block+k][0]; len(t.spikes.spikes) > 0 {
 				t.inverse[i] = max(t.inverse[i], 25/t.spikes.width(k, min(left, right), max(left, right)))
 			}

@@ -73,7 +73,9 @@ func (g Gap) AtLeast(floor Gap) Gap {
 // A Goal is what the ladder is to reach, and with how much work in all.
 type Goal struct {
 	Accuracy, Work float64
-	Progress       func(float64)
+	// Lenient makes do with an answer that is Sound, once a hundredth of the work is spent.
+	Lenient  bool
+	Progress func(float64)
 }
 
 const (
@@ -113,7 +115,8 @@ func Climb[R any](ctx context.Context, method Method[R], goal Goal) (R, Verdict)
 		before := l.verdict.Error.Shifted
 		gain := l.takeIn(&r)
 		tolerance = max(r.Tolerance/gain, tightest)
-		if l.verdict.Finding != Short || tolerance >= r.Tolerance/2 || l.work >= goal.Work {
+		enough := goal.Lenient && l.verdict.Error.Relative < Tolerable && l.work > goal.Work/100
+		if l.verdict.Finding != Short || enough || tolerance >= r.Tolerance/2 || l.work >= goal.Work {
 			break
 		}
 		if l.verdict.Error.Shifted < 0.7*before {

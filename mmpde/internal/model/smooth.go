@@ -64,7 +64,7 @@ func withPrecursor(flux *Term, k int, widths []float64) *Term {
 	var wet []float64
 	return &Term{Point: func(out []float64, x, t float64, u, ux []float64) {
 		wet = append(wet[:0], u...)
-		wet[k] = math.Hypot(u[k], widths[k])
+		wet[k] = (u[k] + math.Hypot(u[k], 2*widths[k])) / 2
 		flux.Point(out, x, t, wet, ux)
 	}}
 }

@@ -30,6 +30,8 @@ type Job struct {
 	// AgainstMax also judges the error at the end against the largest |u| then,
 	// however far that has decayed.
 	AgainstMax bool
+	// Lenient is as in ladder.Goal.
+	Lenient bool
 }
 
 // A Run is one solve by the elements.

@@ -39,18 +39,20 @@ type series struct {
 // Climb solves to a relative accuracy. Options.MaxWork limits all the runs together.
 func (j Job) Climb(ctx context.Context, accuracy float64) Outcome {
 	s := &series{job: j, accuracy: accuracy, next: j.Options}
-	best, verdict := ladder.Climb(ctx, s, ladder.Goal{Accuracy: accuracy, Work: j.Options.MaxWork, Progress: j.Plan.Progress})
+	best, verdict := ladder.Climb(ctx, s, ladder.Goal{Accuracy: accuracy, Work: j.Options.MaxWork, Lenient: j.Lenient, Progress: j.Plan.Progress})
 	return Outcome{best, verdict, s.work}
 }
 
 // Check is Climb for a job without AgainstMax. If the solution has decayed further than
 // its errors were held, it tries for a while to follow that too.
 func (j Job) Check(ctx context.Context, accuracy float64) Outcome {
+	j.Lenient = true
 	first := j.Climb(ctx, accuracy)
 	if first.Finding != ladder.Met || first.Best.Status != run.Finished || first.Error.Final <= 3*accuracy*first.Best.size() {
 		return first
 	}
-	j.AgainstMax, j.Options.MaxWork, j.Plan.Progress = true, min(20*first.Work.Work, j.Options.MaxWork/10), nil
+	j.AgainstMax, j.Lenient, j.Plan.Progress = true, false, nil
+	j.Options.MaxWork = min(20*first.Work.Work, j.Options.MaxWork/50)
 	second := j.Climb(ctx, accuracy)
 	if second.Finding != ladder.Met {
 		first, second = second, first
@@ -119,6 +121,7 @@ func (s *series) Gap(fine, coarse *Run) ladder.Gap {
 		a.Height.Compare(b.Height)
 		a.Width.Compare(b.Width)
 	}
+	debugGap(fine.Compare(coarse.Answer(), s.accuracy/4)) //DEBUG
 	return fine.Compare(coarse.Answer(), s.accuracy/4)
 }
 
