@@ -229,7 +229,7 @@ func (s *Solver) firstStep() {
 // scout tries a few long steps if the first is to be a very short one. An unknown that starts
 // as next to nothing then borrows the size that it will have, and its first wiggles do not count.
 func (s *Solver) scout() {
-	if s.controller.dt > s.horizon/1e3 || s.options.TailFloor > 0 || s.model.Endless() {
+	if s.controller.dt > s.horizon/1e5 || s.options.TailFloor > 0 || s.model.Endless() {
 		return
 	}
 	step := &s.stepper

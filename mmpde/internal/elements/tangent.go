@@ -291,7 +291,7 @@ func (g *tangent) confirms(sigma, z complex128) bool {
 // longestStep keeps the steps short enough to follow a small deviation to relative
 // accuracy, or else to see how the Jacobian changes. Radau's error is 7e-7 (λ Δt)⁸.
 func (g *tangent) longestStep(horizon, last float64) float64 {
-	const fewestSteps, mostSteps = 8, 5000
+	const fewestSteps, mostSteps = 4, 5000
 	if g.scales.tailFloor == 1 || last == 0 {
 		return horizon / fewestSteps
 	}

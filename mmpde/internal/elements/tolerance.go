@@ -23,7 +23,8 @@ type yardstick struct {
 	// first is its size at T0.
 	calm, first float64
 	// driven is the most that the others could drive it to, over the whole interval.
-	driven float64
+	// swing is what it would reach in a wave that it forms with them.
+	driven, swing float64
 	// greatest is the most that any of these has been.
 	greatest float64
 }
@@ -316,7 +317,7 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 	n, block, elements, length := w.n, w.block(), w.mesh.elements(), w.mesh.length()
 	t.inverse = resize(t.inverse, len(t.local))
 	for k := range n {
-		t.sticks[k].driven = 0
+		t.sticks[k].driven, t.sticks[k].swing = 0, 0
 		if t.tailFloor < 1 {
 			t.steepest[k] = 0
 			for e := range elements {
@@ -342,7 +343,8 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 				if z.algebraic(e, k) {
 					t.local[i] = max(t.local[i], t.response(termSizes, k, dt, wave))
 				} else {
-					driven, t.local[i] = max(driven, t.impedance(z, e, k, length)), max(t.local[i], share*t.impedance(z, e, k, wave))
+					t.sticks[k].swing = max(t.sticks[k].swing, t.impedance(z, e, k, length))
+					driven, t.local[i] = max(driven, t.sticks[k].swing), max(t.local[i], share*t.impedance(z, e, k, wave))
 				}
 				t.sticks[k].driven, t.local[i] = max(t.sticks[k].driven, driven), max(t.local[i], crosstalk*driven)
 			}

@@ -147,7 +147,7 @@ func (s *Solver) judgedScales(scales []float64) []float64 {
 			driven = t.extraResponse(s.stepper.linear.matrix, k-n, s.stepper.dt)
 		}
 		passing := min(1e-3*elapsed*rate, 1e-2*(y.high-y.low))
-		scales = append(scales, max(y.trial, passing, crosstalk*driven))
+		scales = append(scales, max(y.trial, passing, crosstalk*driven, min(y.swing, (y.high-y.low)/2)))
 	}
 	return scales
 }

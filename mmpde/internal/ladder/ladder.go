@@ -82,7 +82,7 @@ const (
 	// The first run's tolerance is firstShare of the accuracy, and each is tighter than
 	// the last by at least a Step. The two were tuned on the made-up solutions, most of
 	// which then need two runs. Halving either changes the time by about a tenth.
-	firstShare, Step  = 0.3, 8.0
+	firstShare, Step  = 0.7, 8.0
 	loosest, tightest = 3e-4, 1e-14
 	// An error is at most margin times the difference from the run before.
 	margin = 2.0

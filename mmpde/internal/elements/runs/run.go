@@ -32,6 +32,8 @@ type Job struct {
 	AgainstMax bool
 	// Lenient is as in ladder.Goal.
 	Lenient bool
+	// provisional says that the run is only to be compared with a better one.
+	provisional bool
 }
 
 // A Run is one solve by the elements.
@@ -45,6 +47,8 @@ type Run struct {
 
 	againstMax bool
 	unjudged   []int
+	// revised, if set, are the options that a provisional run should have had.
+	revised *elements.Options
 	// misses holds the difference of each unknown, in the last state, from the answer last compared.
 	misses []float64
 	// Singularity is nil unless the options were Singular, and the run ended near one.
@@ -61,6 +65,9 @@ func (j Job) Solve(ctx context.Context) *Run {
 		r.Stats.Add(spent)
 		spent = r.Stats
 		next, again := j.revise(r, first)
+		if again && j.provisional && r.Status == run.Finished {
+			r.revised, again = &next, false
+		}
 		if !again || ctx.Err() != nil || first.MaxWork > 0 && spent.Work >= first.MaxWork {
 			return r
 		}

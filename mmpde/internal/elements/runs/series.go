@@ -72,10 +72,11 @@ func (s *series) Run(ctx context.Context, request ladder.Request) ladder.Rung[*R
 	job.Options.Degree = cmp.Or(s.job.Options.Degree, s.degree(job.Options.Tolerance))
 	// The run that checks the first can do without the measure, unless that found errors to grow.
 	s.runs++
-	job.Options.Unmeasured = s.runs == 2 && before != nil && before.Options.TailFloor == 0 && before.Status == run.Finished
+	job.Options.Unmeasured = s.runs == 2 && before != nil && job.Options.TailFloor == 0 && before.Status == run.Finished
+	job.provisional = s.runs == 1
 	r := job.Solve(ctx)
 	s.work.Add(r.Stats)
-	s.next = r.Options
+	s.next = *cmp.Or(r.revised, &r.Options)
 	rung := ladder.Rung[*Run]{Run: r, Tolerance: r.Options.Tolerance, Work: r.Stats.Work, Err: r.Err, Empty: len(r.Frames) == 0}
 	if r.Err != nil {
 		rung.Hopeless = errors.Is(r.Err, integrator.ErrMaxSteps) || !rung.Empty && errors.As(r.Err, new(*fault.Refusal))
