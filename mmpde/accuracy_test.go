@@ -122,17 +122,15 @@ func TestUnreachableAccuracyGivesTheBest(t *testing.T) {
 	near(t, "log of the relative estimate", math.Log10(estimate.Error/tStarFifth), -11, 2)
 }
 
-func TestAccuracyWithoutAnAnswer(t *testing.T) {
+func TestAccuracyOfADecayAndOfAnEarlyBlowup(t *testing.T) {
 	t.Parallel()
-	sol, estimate, err := mmpde.SolveToAccuracy(t.Context(), problems.PowerBlowup(2, 2), 1e-6, nil)
+	sol, estimate := solveToAccuracy(t, problems.PowerBlowup(2, 2), 1e-6)
 	wantStatus(t, sol, mmpde.NoBlowup)
-	wantWords(t, err, "not blow up")
-	if !errors.Is(err, mmpde.ErrAccuracy) || estimate.Error != inf {
-		t.Errorf("got %v and the estimate %g", err, estimate.Error)
-	}
+	atMost(t, "what is left of a decay", sol.Last().Max, estimate.Error)
+	atMost(t, "the estimate", estimate.Error, 2e-6)
 	early := problems.PowerBlowup(2, 20)
 	early.T1 = 1
-	if _, estimate, err = mmpde.SolveToAccuracy(t.Context(), early, 1e-3, nil); err == nil || estimate.Error != inf {
+	if _, estimate, err := mmpde.SolveToAccuracy(t.Context(), early, 1e-3, nil); err == nil || estimate.Error != inf {
 		t.Errorf("a blow-up before T1 gives %v and the estimate %g", err, estimate.Error)
 	}
 }

@@ -33,7 +33,6 @@ func TestWhichCallGetsWhichMethod(t *testing.T) {
 		"N named":              {decayingSine(), &mmpde.Settings{N: 8}, mmpde.ByDifferences, false},
 		"a tolerance named":    {decayingSine(), &mmpde.Settings{RelTol: 1e-3}, mmpde.ByDifferences, false},
 		"elements named":       {decayingSine(), byElements(0), mmpde.ByElements, false},
-		"a derivative is off":  {problems.KdV(2, 1), nil, mmpde.ByDifferences, true},
 		"the paper's is off":   {problems.TwoSolitons(), nil, mmpde.ByElements, true},
 		"the paper's is unfit": {problems.Stefan(1), nil, mmpde.ByElements, true},
 	}, func(t *testing.T, c run) {

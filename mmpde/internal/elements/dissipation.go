@@ -14,6 +14,8 @@ const (
 	vanishingShare = 3e-3
 	// An element is rough once its tail is this share of its variation.
 	roughTail = 0.0015
+	// A diffusivity that is negative by up to this share of its greatest comes of an overshoot, and is cancelled.
+	backwardShare = 0.05
 )
 
 // bubbleStiffness is the integral by x of the squared slope of bubble j, times the width.
@@ -69,6 +71,10 @@ func (z *lineariser) thicken(e int, start []quad) {
 				c.roughness = share * share
 				nu, node.rough = c.roughness*lack, node.rough || share > 0.3
 			}
+		}
+		z.greatestSpread = max(z.greatestSpread, c.spread)
+		if n == 1 && c.leastSpread < 0 && -c.leastSpread < backwardShare*z.greatestSpread {
+			nu = max(nu, -2*c.leastSpread)
 		}
 		if nu *= area(w.model.Geometry, w.mesh.x[e][0]+h/2) / h; nu == 0 {
 			continue

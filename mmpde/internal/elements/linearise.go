@@ -31,6 +31,7 @@ type lineariser struct {
 	termSizes          []termSize
 	inviscid           []bool
 	vanishing, horizon float64
+	greatestSpread     float64
 
 	// partials[kind] holds, for each k, l and Gauss point, the weight of the
 	// basis's Products[kind]. The last two are those of the rates.

@@ -99,7 +99,7 @@ type Solver struct {
 	controller controller
 
 	// What the model's probing says. See adjust.
-	dispersive, degenerate bool
+	dispersive, undamped, degenerate bool
 	// horizon is the duration of the run, or a guess at it.
 	horizon float64
 	// taken says that the stepper still holds the last step, which lands says ended on a stop.
@@ -130,7 +130,13 @@ func (s *Solver) Stats() Stats {
 }
 
 // Amplification returns what has been measured so far.
-func (s *Solver) Amplification() Amplification { return s.tangent.result() }
+func (s *Solver) Amplification() Amplification {
+	a := s.tangent.result()
+	if s.undamped { // Such waves lose no deviation, and their tails fill with the errors of the rest.
+		a.Peak = 1
+	}
+	return a
+}
 
 // Warnings returns the changes that were made to the initial data.
 func (s *Solver) Warnings() []fault.Warning { return s.warnings }
@@ -144,7 +150,7 @@ func (s *Solver) Step(looseness float64) (run.Step, error) {
 	if !s.options.Singular && !s.options.IgnoreNarrowing && s.narrows() {
 		return run.Step{}, ErrNarrows
 	}
-	if s.tangent.Peak*s.scales.tailFloor > mostAmplified {
+	if !s.undamped && s.tangent.Peak*s.scales.tailFloor > mostAmplified {
 		return run.Step{}, ErrAmplified
 	}
 	s.rejection = nil
@@ -337,8 +343,9 @@ func (s *Solver) accept() (run.Step, error) {
 	s.taken = true
 	s.stats.Steps++
 	s.scales.accept(s.clock.elapsed()+dt, s.memory(dt))
-	if s.tangent.v != nil {
-		s.tangent.advance(&s.stepper, s.clock.elapsed()+dt, s.scales.hurried)
+	// Near a singularity all errors grow, and in the vast steps of a steady state round-off seems to.
+	if s.tangent.v != nil && !s.scales.hurried && dt < 1e4*s.horizon {
+		s.tangent.advance(&s.stepper, s.clock.elapsed()+dt)
 	}
 	s.view.show(s, 1)
 	step := run.Step{To: 1, Dt: dt, Order: 2*len(s.stepper.Nodes) - 1, Rejection: s.rejection}

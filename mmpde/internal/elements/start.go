@@ -18,7 +18,7 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 	widths := make([]float64, len(m.Names)+len(m.Variables))
 	m = m.Regularised(widths)
 	s := &Solver{model: m, widths: widths, options: options, clock: newClock(m, features, options.Times)}
-	s.horizon, s.dispersive, s.degenerate = horizon(m), options.Singular && m.Dispersive(), m.Degenerate()
+	s.horizon, s.dispersive, s.degenerate = horizon(m), m.Dispersive(), m.Degenerate()
 	places, extras := s.placeAnchors(features.Interfaces)
 	n, basis := len(m.Names), piecewise.BasisOf(options.Degree)
 	s.form = newWeakForm(m, basis, &s.mesh, len(extras))
@@ -51,6 +51,7 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 		return nil, err
 	}
 	s.options.FixedMesh = s.options.FixedMesh || m.Mixed != nil || s.hasWaves()
+	s.undamped = s.dispersive || s.hasWaves()
 	s.findInviscid()
 	s.tangent = tangent{form: s.form, linear: linear, scales: s.scales, weights: make([]float64, len(s.scales.sticks))}
 	if !options.Unmeasured {

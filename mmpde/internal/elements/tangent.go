@@ -67,8 +67,7 @@ func (s *scheme) residues() (rho [2]complex128) {
 }
 
 // advance takes v over the step just accepted, which ends at a time since T0.
-// A paused tangent is carried along, and its growth does not count.
-func (g *tangent) advance(step *stepper, elapsed float64, paused bool) {
+func (g *tangent) advance(step *stepper, elapsed float64) {
 	g.weigh()
 	if !(g.norm(g.v, 0) > 0) {
 		g.seed(step.next, 1)
@@ -108,7 +107,7 @@ func (g *tangent) advance(step *stepper, elapsed float64, paused bool) {
 
 	g.shift = max(g.shift, 1, g.norm(step.next, 1)*elapsed/step.dt)
 	excess := size - math.Log(g.shift)
-	if floor := excess + g.envelope - size; floor < g.leastExcess || paused {
+	if floor := excess + g.envelope - size; floor < g.leastExcess {
 		g.leastExcess, g.onset = floor, elapsed
 	}
 	g.least = min(g.least, g.envelope)
@@ -116,7 +115,7 @@ func (g *tangent) advance(step *stepper, elapsed float64, paused bool) {
 	if peak := math.Exp(min(excess-g.leastExcess, 700)); peak > g.Peak {
 		g.Peak, g.Duration = peak, elapsed-g.onset
 	}
-	if g.scales.tailFloor < 1 && !paused {
+	if g.scales.tailFloor < 1 {
 		g.advanceRoundOff(step)
 	}
 }

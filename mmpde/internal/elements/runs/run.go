@@ -84,7 +84,7 @@ func (j Job) revise(r *Run, first elements.Options) (next elements.Options, agai
 	const harmless, lowestFloor = 300, 1e-280
 	next, floor := j.Options, cmp.Or(j.Options.TailFloor, 1)
 	switch a := r.Amplification; {
-	case a.Peak*floor > harmless && (floor > lowestFloor || a.Rate > 10*next.GrowthRate):
+	case a.Peak*floor > harmless && !(r.Timed() && r.Singularity.Credible() && j.Model.Endless()) && (floor > lowestFloor || a.Rate > 10*next.GrowthRate):
 		power := 1.0
 		if errors.Is(r.Err, elements.ErrAmplified) { // It may go on at this rate, though a guess too far ahead would be costly.
 			power = min(1+(j.Model.T1-r.Last().T)/a.Duration, 25)
