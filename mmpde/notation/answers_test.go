@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"math"
+	"math/rand/v2"
 	"regexp"
 	"slices"
 	"strconv"
@@ -19,8 +20,10 @@ import (
 )
 
 var (
-	slow     = flag.Bool("slow", false, "solve the problems that are marked slow too")
-	accuracy = flag.Float64("accuracy", 1e-5, "solve the known problems to this; 0 calls Solve, and asks for 1%")
+	slow      = flag.Bool("slow", false, "solve the problems that are marked slow too")
+	slowShare = flag.Float64("slow.share", 0, "solve a seeded sample of them, of this share")
+	slowSeed  = flag.Uint64("slow.seed", 1, "the seed of that sample")
+	accuracy  = flag.Float64("accuracy", 1e-5, "solve the known problems to this; 0 calls Solve, and asks for 1%")
 )
 
 func TestVersion1KeepsItsMeaning(t *testing.T) { checkAnswers(t, "version1") }
@@ -28,10 +31,12 @@ func TestVersion1KeepsItsMeaning(t *testing.T) { checkAnswers(t, "version1") }
 func TestKnownAnswers(t *testing.T) {
 	checkAnswers(t, "problems")
 	checkAnswers(t, "hard")
+	checkAnswers(t, "trust")
 }
 
 var (
 	answerLine = regexp.MustCompile(`(?m)^#: (\S+?)(?:\(([-.\d]+)\))? = (.*)$`)
+	stepsLine  = regexp.MustCompile(`(?m)^#: at most (\d+) steps$`)
 	withinLine = regexp.MustCompile(`(?m)^#: within (.*)$`)
 )
 
@@ -44,7 +49,8 @@ func checkAnswers(t *testing.T, name string) {
 	for _, file := range archive.Files {
 		if text := string(file.Data); !strings.HasSuffix(file.Name, ".csv") {
 			t.Run(file.Name, func(t *testing.T) {
-				if strings.Contains(text, "#: slow") && !*slow {
+				t.Parallel()
+				if strings.Contains(text, "#: slow") && rand.New(rand.NewPCG(*slowSeed, uint64(len(text)))).Float64() >= *slowShare && !*slow {
 					t.Skip("it needs -slow")
 				}
 				checkAnswer(t, text, files)
@@ -67,7 +73,8 @@ func checkAnswer(t *testing.T, text string, files fs.FS) {
 	}
 	var sol *mmpde.Solution
 	var err error
-	if *accuracy == 0 {
+	if *accuracy == 0 || strings.Contains(text, "#: by default") {
+		within = 1e-3
 		sol, err = mmpde.Solve(t.Context(), m.Problem(), nil)
 	} else {
 		sol, _, err = mmpde.SolveToAccuracy(t.Context(), m.Problem(), within, nil)
@@ -75,6 +82,15 @@ func checkAnswer(t *testing.T, text string, files fs.FS) {
 	answers := answerLine.FindAllStringSubmatch(text, -1)
 	if err != nil || answers == nil {
 		t.Fatalf("%v, with %d answers to check", err, len(answers))
+	}
+	for _, w := range sol.Warnings {
+		if w.Kind != mmpde.InitialMismatch && strings.Contains(text, "#: by default") {
+			t.Errorf("a false alarm: %v", w)
+		}
+	}
+	t.Logf("%d steps", sol.Estimate.Work.Steps)
+	if most := stepsLine.FindStringSubmatch(text); most != nil && float64(sol.Estimate.Work.Steps) > number(t, most[1]) {
+		t.Errorf("it took %d steps, and should take at most %s", sol.Estimate.Work.Steps, most[1])
 	}
 	for _, a := range answers {
 		got := measure(t, m, sol, a[1], a[2])

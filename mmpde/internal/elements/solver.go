@@ -171,7 +171,6 @@ func (s *Solver) Step(looseness float64) (run.Step, error) {
 		if err := s.spend(); err != nil {
 			return run.Step{}, err
 		}
-		debugTry(s, try) //DEBUG
 		if s.try(try) {
 			return s.accept()
 		}

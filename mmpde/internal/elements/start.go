@@ -53,7 +53,7 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 	s.options.FixedMesh = s.options.FixedMesh || m.Mixed != nil || s.hasWaves()
 	s.undamped = s.dispersive || s.hasWaves()
 	s.findInviscid()
-	s.tangent = tangent{form: s.form, linear: linear, scales: s.scales, weights: make([]float64, len(s.scales.sticks))}
+	s.tangent = tangent{form: s.form, linear: linear, scales: s.scales, weights: make([]float64, len(s.scales.sticks)), grams: make([]gram, len(s.scales.sticks))}
 	if !options.Unmeasured {
 		s.tangent.v = make([]quad, len(s.stepper.y))
 		s.adapter.tangent = &s.tangent

@@ -40,6 +40,7 @@ type tangent struct {
 	v, in, out []quad
 	logScale   float64
 	weights    []float64 // 1/range of each unknown, or 0 if it has no past or no range
+	grams      []gram    // of each unknown
 	// rate is |λ| of the mode that rules v.
 	rate float64
 	// shift is the most by which the solution would have moved, had its clock run twice as fast.
@@ -83,7 +84,8 @@ func (g *tangent) advance(step *stepper, elapsed float64) {
 		g.least, g.leastExcess = g.envelope, g.envelope
 	}
 	g.resolve(0)
-	z := g.ritz(step.Shifts[0])
+	g.project()
+	z := g.sumOver(everyUnknown).ritz(step.Shifts[0])
 	g.rate = cmplx.Abs(z) / step.dt
 	g.combine(step, 0)
 	after := g.norm(g.v, 0)
@@ -92,8 +94,12 @@ func (g *tangent) advance(step *stepper, elapsed float64) {
 		return
 	}
 	size := g.logScale + math.Log(after)
-	if cmplx.Abs(z) > resolved && real(z) > 0 && g.confirms(step.Shifts[0], z) {
-		size, g.Rate = max(size, g.logScale+math.Log(before)+min(real(z), 700)), max(g.Rate, real(z)/step.dt)
+	if among, share, growth := g.leapt(step.Shifts[0]); growth > 0 {
+		g.Rate = max(g.Rate, growth/step.dt)
+		if leap := g.logScale + math.Log(before*share) + min(growth, 700); leap > size {
+			g.keepOnly(among)
+			size, after = leap, g.norm(g.v, 0)
+		}
 	}
 	rescale := lanes.Mixer{{1 / after}, {1: 1}}
 	rescale.Mix(g.v, nil, g.v)
@@ -232,59 +238,6 @@ func (g *tangent) combine(step *stepper, lane int) {
 	keep[1-lane][1-lane] = 1
 	keep.Mix(g.v, nil, g.v)
 	sum.Mix(g.v, g.v, g.out)
-}
-
-// ritz returns λ Δt of the mode that rules v, by Rayleigh and Ritz on what resolve
-// found for the first shift. A real part that the misfit could explain is left out.
-func (g *tangent) ritz(sigma complex128) complex128 {
-	var aa, ab, bb, av, bv, vv float64
-	add := func(i int, weight float64) {
-		a, b, v := g.out[i][0], g.out[i][1], g.in[i][0]
-		wa, wb := weight*a, weight*b
-		aa, ab, bb, av, bv, vv = aa+wa*a, ab+wa*b, bb+wb*b, av+wa*v, bv+wb*v, vv+weight*v*v
-	}
-	w := g.form
-	for e := range w.mesh.elements() {
-		for k, weight := range g.weights[:w.n] {
-			weight *= weight * w.mesh.nodes[e].width
-			for _, j := range [...]int{0, w.n, 2 * w.n, w.block()} { // The hats, and the first bubbles.
-				add(e*w.block()+j+k, weight)
-			}
-		}
-	}
-	for j, weight := range g.weights[w.n:] {
-		add(w.size()+j, weight*weight*w.mesh.length())
-	}
-	// One real mode, or else a pair.
-	z, misfit := sigma*(1-complex(vv, 0)/complex(av, bv)), math.Sqrt(math.Abs(1-(av*av+bv*bv)/(vv*(aa+bb))))
-	if misfit > 0.1 {
-		alpha, beta := (av*bb-bv*ab)/(aa*bb-ab*ab), (bv*aa-av*ab)/(aa*bb-ab*ab)
-		half, product := (real(sigma)*(2-alpha)-imag(sigma)*beta)/2, (1-alpha)*real(sigma*cmplx.Conj(sigma))
-		z, misfit = complex(half, 0)+cmplx.Sqrt(complex(half*half-product, 0)), math.Sqrt(math.Abs(1-(alpha*av+beta*bv)/vv))
-	}
-	if cmplx.IsNaN(z) || cmplx.IsInf(z) {
-		return 0
-	}
-	if misfit > 0.3 || math.Abs(real(z)) < misfit*cmplx.Abs(z) {
-		return complex(0, cmplx.Abs(z))
-	}
-	return z
-}
-
-// confirms reports whether a Ritz value stays put under inverse iteration. One that
-// comes of a mixture of modes, which need not be orthogonal, does not.
-func (g *tangent) confirms(sigma, z complex128) bool {
-	for range 3 {
-		scale := 1 / max(g.norm(g.out, 0), g.norm(g.out, 1))
-		spread := lanes.Mixer{{scale, 0, scale, 0}}
-		spread.Mix(g.in, nil, g.out)
-		g.linear.matrix.weigh(g.out, g.in)
-		g.linear.matrix.solve(g.out)
-		if !(math.Abs(real(g.ritz(sigma)-z)) < real(z)/2) {
-			return false
-		}
-	}
-	return true
 }
 
 // longestStep keeps the steps short enough to follow a small deviation to relative

@@ -73,6 +73,8 @@ type tolerance struct {
 const (
 	// roundOff is the relative error in u that no step is blamed for.
 	roundOff = 100 * num.Epsilon
+	// reach is the number of e-folds over which a slope or a rate makes a deviation.
+	reach = 3
 	// flank is the share of a singular peak's height down to which it is fed.
 	flank = 1e-9
 	// crosstalk is the least variation of an unknown, as a share of what the others could drive it to.
@@ -84,7 +86,7 @@ func (t *tolerance) gauge(y []quad, unit float64) {
 	w := t.form
 	n, block, elements := w.n, w.block(), w.mesh.elements()
 	t.low, t.high = resize(t.low, elements*n+w.extras), resize(t.high, elements*n+w.extras)
-	t.rates = resize(t.rates, elements*n)
+	t.rates = resize(t.rates, len(t.low))
 	samples := w.samples[:len(w.basis.Points)*n]
 	for e := range elements {
 		for k := range n {
@@ -102,7 +104,7 @@ func (t *tolerance) gauge(y []quad, unit float64) {
 		}
 	}
 	for j, z := range y[w.size():] {
-		t.low[elements*n+j], t.high[elements*n+j] = z[0], z[0]
+		t.low[elements*n+j], t.high[elements*n+j], t.rates[elements*n+j] = z[0], z[0], math.Abs(z[1])/unit
 	}
 	for k := range t.sticks {
 		low, high := t.bounds(k)
@@ -202,6 +204,9 @@ func (t *tolerance) weigh() {
 	extra := t.local[elements*n:]
 	for j := range extra {
 		extra[j] = t.sticks[n+j].scale()
+		if i := elements*n + j; t.tailFloor < 1 && j < len(w.model.Variables) && w.model.Variables[j].Rate != nil {
+			extra[j] = min(extra[j], max(min(math.Abs(t.low[i]), reach*t.rates[i]/t.growth), t.tailFloor*extra[j]))
+		}
 	}
 	for k := 0; w.mesh.ring && k < n; k++ {
 		extra[w.extras-n+k] = t.local[k]
@@ -216,7 +221,6 @@ func (t *tolerance) weigh() {
 // deviation returns about how far component k is from rest in element e: what its slope
 // and its rate amount to, over the length and the time in which an error grows.
 func (t *tolerance) deviation(e, k int) float64 {
-	const reach = 3
 	i := e*t.form.n + k
 	lengths := max(1/(t.steepest[k]*t.form.mesh.nodes[e].width), 1)
 	return min(max(t.high[i], -t.low[i]), reach*((t.high[i]-t.low[i])*lengths+t.rates[i]/t.growth))

@@ -115,7 +115,9 @@ func Climb[R any](ctx context.Context, method Method[R], goal Goal) (R, Verdict)
 		before := l.verdict.Error.Shifted
 		gain := l.takeIn(&r)
 		tolerance = max(r.Tolerance/gain, tightest)
-		enough := goal.Lenient && l.verdict.Error.Relative < Tolerable && l.work > goal.Work/100
+		// An error just past what is tolerable is worth another run, unless it is that of a jump.
+		nearly := l.verdict.Error.Relative >= Tolerable && l.verdict.Error.Relative < 4*Tolerable
+		enough := goal.Lenient && l.verdict.Sound() && !nearly && l.work > goal.Work/100
 		if l.verdict.Finding != Short || enough || tolerance >= r.Tolerance/2 || l.work >= goal.Work {
 			break
 		}
@@ -190,8 +192,8 @@ func (l *ladder[R]) estimate(r *Rung[R]) Gap {
 	if num.Finite(earlier.Relative) && r.BestGain > 0 && l.previous.BestGain > 0 {
 		// Differences that fall slowly, by a factor g, have 1/(g − 1) of the last still to come.
 		const slowest = 1.15
-		if g := max(earlier.Shifted/l.gap.Shifted, slowest); g < 2 {
-			estimate = estimate.Times(1 / (g - 1))
+		if g := max(earlier.Shifted/l.gap.Shifted, slowest); g < 1.75 {
+			estimate = l.gap.Times(1.5 / (g - 1))
 		}
 		// A difference that fell more than it can have is luck, and is not believed.
 		estimate = estimate.AtLeast(earlier.Times(1 / r.BestGain))

@@ -61,7 +61,6 @@ func (j Job) Solve(ctx context.Context) *Run {
 	var spent elements.Stats
 	for first := j.Options; ; {
 		r := j.attempt(ctx)
-		debugRun(r) //DEBUG
 		r.Stats.Add(spent)
 		spent = r.Stats
 		next, again := j.revise(r, first)

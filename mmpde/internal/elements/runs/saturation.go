@@ -46,7 +46,7 @@ func (w *saturationWatch) saturates() bool {
 			return false
 		}
 		w.ceiling = 0
-		if report.Quantity == piecewise.Value {
+		if report.Quantity != piecewise.Slope {
 			// In a flux, diffusion and what drives the growth are in balance at first.
 			const beyond, pastBalance = 10, 16
 			w.ceiling = beyond * rise * max(w.givesOut(w.model.Source, piecewise.Value, 1), w.givesOut(w.model.Flux, piecewise.Slope, pastBalance))

@@ -122,7 +122,6 @@ func (s *series) Gap(fine, coarse *Run) ladder.Gap {
 		a.Height.Compare(b.Height)
 		a.Width.Compare(b.Width)
 	}
-	debugGap(fine.Compare(coarse.Answer(), s.accuracy/4)) //DEBUG
 	return fine.Compare(coarse.Answer(), s.accuracy/4)
 }
 

@@ -161,6 +161,9 @@ func (c *compiler) value(e *Expr) int32 {
 		return int32(e.constant)
 	case e.kinds == 0:
 		r = c.emit(instruction{k: e.constant})
+	case e.nearsOne():
+		c1, factors := e.Args[0].factors()
+		r = c.emit(instruction{action: callOne, function: &function{one: func(a float64) float64 { return c1 * math.Expm1(a) }}, a: c.value(factors[0].Args[0])})
 	case e.Op == OpSum:
 		terms, constant := e.varying()
 		// A plain term can be the first d, and needs no instruction of its own.
@@ -181,6 +184,15 @@ func (c *compiler) value(e *Expr) int32 {
 	}
 	c.known[e.hash] = r
 	return r
+}
+
+// nearsOne reports whether e is a multiple of exp(a) − 1, which cancels for a small a.
+func (e *Expr) nearsOne() bool {
+	if e.Op != OpSum || len(e.Args) != 1 {
+		return false
+	}
+	c, factors := e.Args[0].factors()
+	return c == -e.Value && len(factors) == 1 && factors[0].Op == OpCall && factors[0].Name == "exp"
 }
 
 func unrolled(p float64) bool { return p == math.Trunc(p) && p <= 64 }
@@ -218,7 +230,7 @@ type operand struct {
 
 // operand returns e, or its negative if the sign is −1.
 func (c *compiler) operand(e *Expr) (o operand, sign float64) {
-	if terms, constant := e.varying(); e.Op == OpSum && len(terms) == 1 {
+	if terms, constant := e.varying(); e.Op == OpSum && len(terms) == 1 && !e.nearsOne() {
 		if k, factors := terms[0].factors(); k == -1 {
 			return operand{c.value(product(1, factors)), -constant}, -1
 		}
