@@ -47,9 +47,9 @@ func (w *saturationWatch) saturates() bool {
 		}
 		w.ceiling = 0
 		if report.Quantity != piecewise.Slope {
-			// In a flux, diffusion and what drives the growth are in balance at first.
-			const beyond, pastBalance = 10, 16
-			w.ceiling = beyond * rise * max(w.givesOut(w.model.Source, piecewise.Value, 1), w.givesOut(w.model.Flux, piecewise.Slope, pastBalance))
+			// A source may be giving out already. In a flux, diffusion and what drives the growth are in balance at first.
+			const beyond, before, pastBalance = 10, 0.5, 16
+			w.ceiling = beyond * rise * max(w.givesOut(w.model.Source, piecewise.Value, before), w.givesOut(w.model.Flux, piecewise.Slope, pastBalance))
 		}
 	}
 	return rise < w.ceiling
