@@ -63,7 +63,8 @@ func (s *Stepper) ShiftTime(dt float64) {
 func (s *Stepper) ShiftState(delta []float64) {
 	// The sum is a quick test that all are finite.
 	if len(delta) != len(s.now.y) || !finite(floats.Sum(delta)) {
-		if s.fail(validateVector("delta", delta, len(s.now.y))); s.err != nil {
+		s.fail(validateVector("delta", delta, len(s.now.y)))
+		if s.err != nil {
 			return
 		}
 	}

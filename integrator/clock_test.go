@@ -55,7 +55,8 @@ func TestStepperWithinALayer(t *testing.T) {
 		"Restart":   func(st *integrator.Stepper) { _ = st.Restart(nil, nil) },
 		"ShiftTime": func(st *integrator.Stepper) { st.ShiftTime(5) },
 		"SetEnd": func(st *integrator.Stepper) {
-			if st.SetEnd(st.T()); st.Step() {
+			st.SetEnd(st.T())
+			if st.Step() {
 				t.Error("stepped past the end")
 			}
 			st.SetEnd(2)

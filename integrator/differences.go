@@ -109,7 +109,8 @@ func (s *system) slopeJacobian(a, spare *lu.Matrix, t float64, at state, r []flo
 		}
 		if err == nil && !floats.EqualFunc(a.Data, spare.Data, sameSlope) {
 			length = 0
-			if err = probe(&s.matrix.stored, 0); err == nil {
+			err = probe(&s.matrix.stored, 0)
+			if err == nil {
 				mendCurved(a, spare, &s.matrix.stored)
 			}
 		}

@@ -120,7 +120,8 @@ func TestFailuresNameTheirCause(t *testing.T) {
 			failsWith(t, err, c.text, c.causes...)
 			near(t, "the time reached", res.T, c.t, c.within)
 			var typed *integrator.Error
-			if errors.As(err, &typed); typed.T != res.T || math.IsNaN(res.Y[0]) || res.Stats.Residuals > 20000 {
+			errors.As(err, &typed)
+			if typed.T != res.T || math.IsNaN(res.Y[0]) || res.Stats.Residuals > 20000 {
 				t.Errorf("error at %g, result %+v", typed.T, res)
 			}
 		})

@@ -33,7 +33,8 @@ func TestFormulaIsExactOnPolynomials(t *testing.T) {
 				y, yp := polynomial(c, now)
 				past.coefficients(&f, h, order)
 				past.predict(at.y, at.yp, &f)
-				if e[0] = (yp - at.yp[0]) / f.cj; step <= order {
+				e[0] = (yp - at.yp[0]) / f.cj
+				if step <= order {
 					e[0] = y - at.y[0] // the past is exact
 				}
 				at.y[0] += e[0]

@@ -73,7 +73,8 @@ func makeConsistent(sys *system, t, end float64, at state) error {
 	err := in.converge()
 	if err == nil && in.linear.constrained {
 		// Hidden slopes only serve the first prediction, which can do without.
-		if err = in.findHiddenSlopes(end); recoverable(err) {
+		err = in.findHiddenSlopes(end)
+		if recoverable(err) {
 			err = nil
 		} else if err == nil && in.linear.seesHiddenSlopes {
 			err = in.converge()
@@ -150,7 +151,8 @@ func (in *initializer) descend() (done bool, err error) {
 			in.trial.y[i] = in.at.y[i] - fraction*in.step.y[i]
 			in.trial.yp[i] = in.at.yp[i] - fraction*in.step.yp[i]
 		}
-		if err = in.evaluate(in.t, in.trial); err == nil {
+		err = in.evaluate(in.t, in.trial)
+		if err == nil {
 			err = in.linear.solve(in.check, in.r)
 		}
 		if err != nil {

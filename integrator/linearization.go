@@ -47,7 +47,8 @@ func (l *linearization) form(t float64, at state, r []float64) error {
 			return err
 		}
 		l.classify()
-		if err = l.factorByColumns(); recoverable(err) {
+		err = l.factorByColumns()
+		if recoverable(err) {
 			err = l.factorPencil()
 		}
 		if !recoverable(err) {

@@ -82,7 +82,8 @@ func (b Bordered) shape(n int) (lu.Shape, error) {
 		return lu.Shape{}, invalid("Structure is Bordered with Size %d; it must be from 0 to %d, for %d unknowns", b.Size, n-1, n)
 	}
 	s, err := shapeOf(b.Of, n-b.Size)
-	if s.N = n; !s.Dense {
+	s.N = n
+	if !s.Dense {
 		s.Border += b.Size
 	}
 	return s, err

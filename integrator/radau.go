@@ -94,7 +94,8 @@ func (c *collocation) attempt(t0, t1 float64, from, to state) (err error) {
 		return err
 	}
 	c.evaluate(to, 1)
-	if c.estimate, err = c.estimateError(); err == nil && c.estimate > 1 {
+	c.estimate, err = c.estimateError()
+	if err == nil && c.estimate > 1 {
 		return errAccuracy
 	}
 	return err
@@ -175,7 +176,8 @@ func (c *collocation) correct(t1 float64) (worthRetry bool, err error) {
 	if fresh && err == errDiverged {
 		// Long steps fail often, so rounding in the differences is suspected only
 		// now and then, and longer ones are kept only while they work.
-		if c.renewal.coarse = 0; c.renewal.failures%4 == 0 {
+		c.renewal.coarse = 0
+		if c.renewal.failures%4 == 0 {
 			c.renewal.coarse = coarseMatrices
 		}
 	}
@@ -266,7 +268,8 @@ func (c *collocation) update() (size, deficit float64, err error) {
 		floats.Add(z, move)
 		sum += vec.SumOfSquares(padded(move), padded(weights))
 	}
-	if size = c.tol.rms(sum / stages); !finite(size) {
+	size = c.tol.rms(sum / stages)
+	if !finite(size) {
 		return 0, 0, errResidual
 	}
 	return size, deficit, nil

@@ -143,7 +143,8 @@ func (m *mode) response(r []float64) (norm, largest float64, err error) {
 	for i, w := range m.sys.tol.weights {
 		re, im := w*m.x[2*i], w*m.x[2*i+1]
 		square := re*re + im*im
-		if sum += square; square > largest {
+		sum += square
+		if square > largest {
 			largest = square
 		}
 	}

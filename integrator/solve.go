@@ -47,7 +47,8 @@ func Solve(ctx context.Context, p Problem, s *Settings) (*Result, error) {
 		return &Result{T: p.T0, Y: slices.Clone(p.Y0), YP: slices.Clone(p.YP0)}, &Error{T: p.T0, Err: err}
 	}
 	res := new(Result)
-	if st.fail(ctx.Err()); st.err == nil {
+	st.fail(ctx.Err())
+	if st.err == nil {
 		st.begin()
 	}
 	if st.settings.Dense {

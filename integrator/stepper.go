@@ -53,7 +53,8 @@ func NewStepper(p Problem, s *Settings) (*Stepper, error) {
 	if err != nil {
 		return nil, &Error{T: p.T0, Err: err}
 	}
-	if st.begin(); st.err != nil {
+	st.begin()
+	if st.err != nil {
 		return nil, st.err
 	}
 	return st, nil

@@ -56,7 +56,8 @@ func SolveToAccuracy(ctx context.Context, p Problem, accuracy float64, s *Settin
 	if s := j.settings; s.Stop.set && !j.model.Endless() || slices.ContainsFunc(s.Events, func(e Event) bool { return e.Terminal }) {
 		return nil, Estimate{}, refuse("Settings.Stop", "or a terminal event would end the run before the answer")
 	}
-	if sol, err = j.solveToAccuracy(ctx, p, accuracy); sol == nil {
+	sol, err = j.solveToAccuracy(ctx, p, accuracy)
+	if sol == nil {
 		return nil, Estimate{}, err
 	}
 	j.finish(sol, err, began)

@@ -81,7 +81,8 @@ func (j *job) chooseWatched() {
 // chooseTimeOrder picks formulas that are stable for undamped waves.
 func (j *job) chooseTimeOrder() {
 	s := j.settings
-	if j.radau = s.suitRadau(j.model); j.radau {
+	j.radau = s.suitRadau(j.model)
+	if j.radau {
 		j.chose("MaxTimeOrder", "none, for Radau IIA", "the equation has undamped waves, on a fixed mesh of high order")
 	} else if s.MaxTimeOrder == 0 && j.model.Dispersive() {
 		s.MaxTimeOrder = 2
@@ -100,7 +101,8 @@ func (s *Settings) suitRadau(m *model.Model) bool {
 func (j *job) heedFeatures() {
 	j.chooseInterfaces()
 	config := j.settings.config()
-	if config.Features = j.features; j.model.Length() > 0 && config.WeighsSources(j.model) {
+	config.Features = j.features
+	if j.model.Length() > 0 && config.WeighsSources(j.model) {
 		j.chose("Monitor", fmt.Sprint(j.settings.Monitor, ", raised at thin features"), "the nodes might never meet them otherwise")
 	}
 }
@@ -110,7 +112,8 @@ func (j *job) heedFeatures() {
 func (j *job) chooseInterfaces() {
 	const leastCells = 10 // for each interface, or too few nodes are left to move
 	m, s := j.model, j.settings
-	if j.interfaces = m.Interfaces; m.Interfaces != nil || s.Order != 2 || s.Equation == FixedMesh {
+	j.interfaces = m.Interfaces
+	if m.Interfaces != nil || s.Order != 2 || s.Equation == FixedMesh {
 		return
 	}
 	found := slices.DeleteFunc(slices.Clone(j.features.Interfaces), func(x float64) bool { return !m.AlwaysHolds(x) })

@@ -95,7 +95,8 @@ func (j *job) fromOutcome(o runs.Outcome, cells int) (*Solution, error) {
 	sol.resume = func(ctx context.Context, from Frame, t float64) (Frame, error) {
 		return j.newSpreader(first).resume(ctx, options, from, t)
 	}
-	if sol.Singularity = singularityOf(o, j.model.Names); sol.Singularity != nil {
+	sol.Singularity = singularityOf(o, j.model.Names)
+	if sol.Singularity != nil {
 		sol.Blowup = &Blowup{T: sol.Singularity.T, X: best.Singularity.X}
 		if errors.Is(err, ErrBlowup) {
 			err = &Error{T: sol.Last().T, Err: fmt.Errorf("%w before T1 = %g: %s", ErrBlowup, j.model.T1, sol.Singularity.headline())}

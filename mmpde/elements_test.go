@@ -251,7 +251,8 @@ func TestElementsReportProgressAndStop(t *testing.T) {
 			cancel()
 		}
 	}})
-	if wantStatus(t, sol, mmpde.Cancelled); !errors.Is(err, context.Canceled) {
+	wantStatus(t, sol, mmpde.Cancelled)
+	if !errors.Is(err, context.Canceled) {
 		t.Error(err)
 	}
 	atMost(t, "the last frame's error", maxError(t, p, sol.Last()), 1e-4)

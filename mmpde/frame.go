@@ -81,7 +81,8 @@ func (f Frame) Flux(k int, x float64) (flux float64, err error) {
 	m := f.job.model
 	u, ux := f.newState()
 	f.state(u, ux, f.offsetOf(x))
-	if flux = ux[k]; m.Flux != nil {
+	flux = ux[k]
+	if m.Flux != nil {
 		flux = m.Flux.At(len(f.U), m.Wrap(x), f.T, u, ux)[k]
 	}
 	if m.Mixed != nil && f.field != nil {

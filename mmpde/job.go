@@ -140,7 +140,8 @@ func (j *job) judge(sol *Solution, trouble *fault.Warning, err error) error {
 	default:
 		err = fmt.Errorf("%w: %s; then %w", ErrPeakLost, trouble.Message, err)
 	}
-	if sol.Status = PeakLost; sol.Blowup != nil && !m.Endless() && !j.settings.Stop.set {
+	sol.Status = PeakLost
+	if sol.Blowup != nil && !m.Endless() && !j.settings.Stop.set {
 		return fmt.Errorf("%w (it blows up near t = %.4g: to follow that, set T1 to +Inf or give a Stop)", err, sol.Blowup.T)
 	}
 	return err

@@ -183,7 +183,8 @@ func TestOnlyStandingJumpsAreInterfaces(t *testing.T) {
 		if got := slices.ContainsFunc(initialMesh(t, p, &mmpde.Settings{N: 40}).X, onJump); got != c.pinned {
 			t.Errorf("a node is on the jump: %t", got)
 		}
-		if p.Interfaces = []float64{}; slices.ContainsFunc(initialMesh(t, p, &mmpde.Settings{N: 40}).X, onJump) {
+		p.Interfaces = []float64{}
+		if slices.ContainsFunc(initialMesh(t, p, &mmpde.Settings{N: 40}).X, onJump) {
 			t.Error("an empty list of interfaces is ignored")
 		}
 	})

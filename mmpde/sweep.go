@@ -20,7 +20,8 @@ func Sweep[Case, Result any](ctx context.Context, cases []Case, solve func(Case)
 				errs[i] = fault.Recovered(value)
 			}
 		}()
-		if errs[i] = ctx.Err(); errs[i] == nil {
+		errs[i] = ctx.Err()
+		if errs[i] == nil {
 			results[i], errs[i] = solve(cases[i])
 		}
 	}

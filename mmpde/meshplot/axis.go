@@ -66,7 +66,8 @@ func (a axis) limits(data span) span {
 		if a.whole && math.Abs(lo) < 1e9 {
 			lo, hi = data.lo-1, data.hi+1
 		}
-		if data = (span{lo, hi, true}); !a.log {
+		data = (span{lo, hi, true})
+		if !a.log {
 			return data
 		}
 	} else if a.tight {

@@ -58,7 +58,8 @@ func TestGonumsScalesCanBeSetAfterwards(t *testing.T) {
 		for _, withTicks := range []bool{false, true} {
 			p := Plot(Line("a", []float64{0, 1, 1e4}, []float64{-1, 1, 1e4}))
 			for _, a := range []*plot.Axis{&p.X, &p.Y} {
-				if a.Scale = (plot.LogScale{}); withTicks {
+				a.Scale = (plot.LogScale{})
+				if withTicks {
 					a.Tick.Marker = plot.LogTicks{}
 				}
 			}
@@ -99,7 +100,8 @@ func TestLegendMovesToAnyCornerOfTheFrame(t *testing.T) {
 			}
 		}
 		p.Legend.XOffs = -77
-		if record(p, 400, 300); p.Legend.XOffs != -77 {
+		record(p, 400, 300)
+		if p.Legend.XOffs != -77 {
 			t.Error("the user's own offset is lost")
 		}
 	}

@@ -76,7 +76,8 @@ func centreRing(f mmpde.Frame, u []float64, stride int) (mmpde.Frame, []float64)
 		}
 		return turned
 	}
-	if f.X = turn(f.X, f.Period); len(f.Offset) == len(u) {
+	f.X = turn(f.X, f.Period)
+	if len(f.Offset) == len(u) {
 		f.Offset = turn(f.Offset, f.Period)
 	}
 	return f, turn(u, 0)

@@ -56,7 +56,8 @@ func checkColors(t *testing.T, p *plot.Plot, u func(x, t float64) float64) {
 			outside := false
 			for d := -3.0; d <= 4; d++ {
 				v := u(lerp(p.X.Min, p.X.Max, (float64(column)+d)/float64(size.X)), time)
-				if outside = outside || math.IsNaN(v); finite(v) {
+				outside = outside || math.IsNaN(v)
+				if finite(v) {
 					near.include(v)
 				}
 			}

@@ -58,7 +58,8 @@ func subdivide(values []float64, cells int) []float64 {
 	fine, n := make([]float64, cells+1), len(values)-1
 	for i := range fine {
 		j := i * n / cells
-		if fine[i] = values[j]; j < n {
+		fine[i] = values[j]
+		if j < n {
 			fine[i] += (values[j+1] - values[j]) * float64(i*n-j*cells) / float64(cells)
 		}
 	}

@@ -169,7 +169,8 @@ func TestElementsLeaveNoGaps(t *testing.T) {
 			if !meshOnly {
 				f.addProfiles(v)
 			}
-			if f.noteGaps(); len(f.notes) > 0 {
+			f.noteGaps()
+			if len(f.notes) > 0 {
 				t.Errorf("%s: %s", name, strings.Join(f.notes, "; "))
 			}
 		}

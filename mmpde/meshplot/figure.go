@@ -94,7 +94,8 @@ func (b *body) Plot(area draw.Canvas, p *plot.Plot) {
 // lowest returns the start of each axis on a logarithmic scale.
 func (f *figure) lowest(x, y span) (lowest [2]float64) {
 	for k, limits := range []span{x, y} {
-		if lowest[k] = limits.lo; []axis{f.x, f.y}[k].log {
+		lowest[k] = limits.lo
+		if []axis{f.x, f.y}[k].log {
 			continue
 		}
 		var positive span
@@ -183,7 +184,8 @@ func (f *figure) limits() (x, y span, drawable bool) {
 		}
 	}
 	domain := x // a function need not be defined in the margins
-	if x = f.x.limits(x); f.x.fixed != nil || domain.lo == domain.hi {
+	x = f.x.limits(x)
+	if f.x.fixed != nil || domain.lo == domain.hi {
 		domain = x
 	}
 
@@ -209,7 +211,8 @@ func (f *figure) limits() (x, y span, drawable bool) {
 	hasComb := slices.ContainsFunc(f.curves, func(c *curve) bool { return c.comb })
 	drawable = y.filled || hasComb
 	f.y.blank = !y.filled && f.y.fixed == nil
-	if y = f.y.limits(y); hasComb && f.y.fixed == nil {
+	y = f.y.limits(y)
+	if hasComb && f.y.fixed == nil {
 		y = f.y.widen(y, combHeight, 0)
 	}
 	return x, y, drawable

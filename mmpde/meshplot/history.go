@@ -168,7 +168,8 @@ func (f *figure) plotRuns(record func(*mmpde.Solution) (samples []sample, fault 
 		}
 		f.noteEnding(r)
 		drawn++
-		if blowups[i] = slices.ContainsFunc(records[i], func(s sample) bool { return isTimeLeft(s.timeLeft) }); blowups[i] {
+		blowups[i] = slices.ContainsFunc(records[i], func(s sample) bool { return isTimeLeft(s.timeLeft) })
+		if blowups[i] {
 			blownUp++
 		}
 	}

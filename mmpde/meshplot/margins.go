@@ -50,7 +50,8 @@ type caption struct {
 // captionOf puts the common part after the axis's label, or after the ticks
 // if there is none: gonum keeps no other room under the axis.
 func captionOf(a plot.Axis) (c caption, ok bool) {
-	if c.text = commonPart(a); c.text == "" {
+	c.text = commonPart(a)
+	if c.text == "" {
 		return c, false
 	}
 	c.style = typeset.Style(a.Tick.Label.Font.Size, a.Tick.Label.Color)

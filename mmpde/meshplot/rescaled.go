@@ -306,7 +306,8 @@ func (z *zoom) quantity(names []string) string {
 	case len(z.components) > 1:
 		parts := make([]string, len(z.components))
 		for i, k := range z.components {
-			if parts[i] = fmt.Sprint("component ", k); k < len(names) {
+			parts[i] = fmt.Sprint("component ", k)
+			if k < len(names) {
 				parts[i] = names[k]
 			}
 		}

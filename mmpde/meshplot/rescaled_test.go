@@ -149,7 +149,8 @@ func TestCollapseOfDamagedInputIsStillAFigure(t *testing.T) {
 		odd := cycle([]float64{0, -1, math.NaN(), math.Inf(1), math.MaxFloat64}, rng.IntN(5))
 		*cycle([]*float64{&s.Height.Value, &s.Width.Value, &s.Limit, &s.Places[0], &f.TimeLeft, &f.Period, &f.Origin, &f.Offset[0], &f.U[0][50]}, rng.IntN(9)) = odd
 		p := Collapse(sol, cycle([]Option{nil, LogX, LogY, XRange(odd, 5)}, rng.IntN(4)))
-		if record(p, 400, 300); !finite(p.X.Min+p.X.Max) || !finite(p.Y.Min+p.Y.Max) {
+		record(p, 400, 300)
+		if !finite(p.X.Min+p.X.Max) || !finite(p.Y.Min+p.Y.Max) {
 			t.Errorf("trial %d has the limits %g, %g, %g and %g", trial, p.X.Min, p.X.Max, p.Y.Min, p.Y.Max)
 		}
 	}

@@ -215,7 +215,8 @@ func positions(frame mmpde.Frame, u []float64, against Flag) ([]float64, chart) 
 		x[i] = scale(x[i])
 	}
 	return x, func(x float64) float64 {
-		if x = x - origin - centre; frame.Period > 0 {
+		x = x - origin - centre
+		if frame.Period > 0 {
 			x = math.Remainder(x, frame.Period)
 		}
 		return scale(x)

@@ -181,8 +181,10 @@ func (c compiler) monomials(list []*expr) func(out []float64, x, t float64, u, u
 				v *= ux[m.slope]
 			}
 			if m.a != none {
-				if v *= u[m.a]; m.b != none {
-					if v *= u[m.b]; m.c != none {
+				v *= u[m.a]
+				if m.b != none {
+					v *= u[m.b]
+					if m.c != none {
 						v *= u[m.c]
 					}
 				}

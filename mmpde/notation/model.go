@@ -118,7 +118,8 @@ func (m *Model) build(unknowns map[string]algebra.Kind) *syntax.Slip {
 		return slip
 	}
 	for _, kind := range []algebra.Kind{algebra.Field, algebra.Variable} {
-		if unknowns[slip.Undefined] = kind; m.build(unknowns) == nil {
+		unknowns[slip.Undefined] = kind
+		if m.build(unknowns) == nil {
 			return nil
 		}
 	}

@@ -29,10 +29,12 @@ func problemOf(f *form.Form) mmpde.Problem {
 		}
 	}
 	s, c := systemOf(f), compiler{len(f.Components)}
-	if s.Left = c.boundary(left); !leftPlain {
+	s.Left = c.boundary(left)
+	if !leftPlain {
 		s.LeftCoupled = c.coupled(f.Ends[meaning.Left])
 	}
-	if s.Right = c.boundary(right); !rightPlain {
+	s.Right = c.boundary(right)
+	if !rightPlain {
 		s.RightCoupled = c.coupled(f.Ends[meaning.Right])
 	}
 	return s
@@ -113,7 +115,8 @@ func plainCondition(residuals []*expr) (pq []*expr, ok bool) {
 				return nil, false
 			}
 			if s.Kind == algebra.Flux {
-				if q, p, ok = r.Linear(algebra.Of(s)); !ok {
+				q, p, ok = r.Linear(algebra.Of(s))
+				if !ok {
 					return nil, false
 				}
 			}

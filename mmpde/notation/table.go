@@ -74,7 +74,8 @@ func (t *tables) read(name, column string) (meaning.Curve, error) {
 	height := slices.Max(u) - slices.Min(u)
 	for i := range x[1:] {
 		gap := x[i+1] - x[i]
-		if c.Gap = min(c.Gap, gap); gap < 1e-3*(c.To-c.From) && math.Abs(u[i+1]-u[i]) > height/10 {
+		c.Gap = min(c.Gap, gap)
+		if gap < 1e-3*(c.To-c.From) && math.Abs(u[i+1]-u[i]) > height/10 {
 			c.Sudden = append(c.Sudden, x[i])
 		}
 	}

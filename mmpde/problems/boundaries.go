@@ -45,7 +45,8 @@ func Stefan(st float64) mmpde.System {
 		}},
 		Initial: func(u []float64, _ float64) { u[0] = 0 },
 		Exact: func(u []float64, x, t float64) {
-			if u[0] = 1; x > 0 {
+			u[0] = 1
+			if x > 0 {
 				u[0] -= math.Erf(x/(2*math.Sqrt(t))) / math.Erf(lambda)
 			}
 		},
@@ -64,19 +65,22 @@ func TwoPhaseStefan() mmpde.System {
 	})
 	exact := func(u []float64, x, t float64) {
 		z := x / (2 * math.Sqrt(t))
-		if u[0] = 1 - math.Erf(z)/math.Erf(lambda); z > lambda {
+		u[0] = 1 - math.Erf(z)/math.Erf(lambda)
+		if z > lambda {
 			u[0] = cold * (math.Erfc(z/spread)/math.Erfc(lambda/spread) - 1)
 		}
 	}
 	return mmpde.System{
 		Names: []string{"u"}, X1: 4, T0: start, T1: 1, Exact: exact,
 		Capacity: func(c []float64, x, _ float64, u, _ []float64) {
-			if c[0] = 1; x > u[1] {
+			c[0] = 1
+			if x > u[1] {
 				c[0] = conductivity / diffusivity
 			}
 		},
 		Flux: func(f []float64, x, _ float64, u, ux []float64) {
-			if f[0] = ux[0]; x > u[1] {
+			f[0] = ux[0]
+			if x > u[1] {
 				f[0] *= conductivity
 			}
 		},

@@ -56,7 +56,8 @@ func Menu[T any](c *Controls, label string, options ...T) T {
 	}
 	names := make([]string, len(options))
 	for i, option := range options {
-		if names[i] = fmt.Sprint(option); slices.Contains(names[:i], names[i]) {
+		names[i] = fmt.Sprint(option)
+		if slices.Contains(names[:i], names[i]) {
 			panic(fmt.Errorf("show: the menu %q has two options that read %q", label, names[i]))
 		}
 	}

@@ -120,7 +120,8 @@ func (c *Controls) draw(figure func() Figure, maxBytes int) {
 	drawing.Store(c)
 	defer drawing.Store(nil)
 	defer func() {
-		if c.failure = recover(); c.failure != nil {
+		c.failure = recover()
+		if c.failure != nil {
 			c.Alert(fmt.Errorf("%v", c.failure))
 		}
 	}()

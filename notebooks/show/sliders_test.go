@@ -26,13 +26,15 @@ func TestSlidersWithoutAPageAreStored(t *testing.T) {
 		var seen []int
 		Sliders(func(c *Controls) Figure {
 			n := c.IntSlider("n", 0, 3, 1)
-			if seen = append(seen, n); n == 3 {
+			seen = append(seen, n)
+			if n == 3 {
 				panic(errors.New("three fails"))
 			}
 			c.Note("n is %d", n)
 			return blank()
 		})
-		if slices.Sort(seen); !slices.Equal(seen, []int{0, 1, 2, 3}) || !slices.Contains(out.events, "png") {
+		slices.Sort(seen)
+		if !slices.Equal(seen, []int{0, 1, 2, 3}) || !slices.Contains(out.events, "png") {
 			t.Errorf("drew %v, and showed %.40q", seen, out.events)
 		}
 		for _, want := range []string{"n is 2", `"three fails","alert":true`} {

@@ -29,7 +29,8 @@ func (d *dense) Factor(a *Matrix, scale []float64) bool {
 	for i := range a.N {
 		_, row := a.Row(i)
 		var ok bool
-		if d.rowScale[i], ok = equilibrate(d.lu.Data[i*a.N:], row, scale); !ok {
+		d.rowScale[i], ok = equilibrate(d.lu.Data[i*a.N:], row, scale)
+		if !ok {
 			return false
 		}
 	}

@@ -41,7 +41,8 @@ func shapes() map[string]*Matrix {
 			if !s.Dense && border > 0 {
 				all[fmt.Sprint(name, " border ", border)] = New(s)
 			}
-			if s.Cyclic = true; s.Width() < s.Core() && !s.Dense {
+			s.Cyclic = true
+			if s.Width() < s.Core() && !s.Dense {
 				all[fmt.Sprint(name, " ring, border ", border)] = New(s)
 			}
 		}
@@ -54,7 +55,8 @@ func fill(rng *rand.Rand, a *Matrix, diagonal func() float64) *mat.Dense {
 	full := mat.NewDense(a.N, a.N, nil)
 	for i := range a.N {
 		for j, k := range a.Entries(i) {
-			if a.Data[k] = rng.NormFloat64(); i == j {
+			a.Data[k] = rng.NormFloat64()
+			if i == j {
 				a.Data[k] = diagonal()
 			}
 			full.Set(i, j, a.Data[k])

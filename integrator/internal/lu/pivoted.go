@@ -31,7 +31,8 @@ func (b *pivoted) factor(a *Matrix, scale []float64) bool {
 	for i := range b.n {
 		first, row := a.Row(i)
 		var ok bool
-		if b.rowScale[i], ok = equilibrate(b.row(i)[first:], row, scale[first:]); !ok {
+		b.rowScale[i], ok = equilibrate(b.row(i)[first:], row, scale[first:])
+		if !ok {
 			return false
 		}
 		b.end[i] = first + len(row)

@@ -57,7 +57,8 @@ type banded struct {
 }
 
 func (b *banded) Factor(a *Matrix, scale []float64) bool {
-	if b.current = b.fast; b.fast.factor(a, scale) {
+	b.current = b.fast
+	if b.fast.factor(a, scale) {
 		return true
 	}
 	if b.safe == nil {

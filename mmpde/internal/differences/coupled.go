@@ -137,7 +137,8 @@ func (c *coupled) prepareWithRule(s float64, y, yp []float64) error {
 	if c.rates != nil {
 		c.rates.read(&state, s)
 	}
-	if c.tau = c.config.Tau(state); !num.Positive(c.tau) {
+	c.tau = c.config.Tau(state)
+	if !num.Positive(c.tau) {
 		return fault.Reject("the rule for tau gives %g; it must be finite and above 0", c.tau)
 	}
 	return nil

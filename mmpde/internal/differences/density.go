@@ -144,7 +144,8 @@ func newMonitorInput(g *grid, s *Config, sc scales) *MonitorInput {
 		Alpha: make([]float64, g.components), Beta: make([]float64, g.components),
 		Scratch: make([]float64, len(g.u)), grid: g,
 	}
-	if in.Ring = g.ring(); in.Ring {
+	in.Ring = g.ring()
+	if in.Ring {
 		in.X = make([]float64, len(g.x))
 	}
 	if s.Monitor.Derivatives > 0 {
@@ -239,7 +240,8 @@ func Meter(m *model.Model, c *Config, sizes []float64) func(*Frame) {
 		for i := 0; m.Periodic && i <= c.N; i++ {
 			g.x[i] = m.Wrap(g.x[i])
 		}
-		if in.Ring = m.Periodic; c.Monitor.Derivatives > 0 {
+		in.Ring = m.Periodic
+		if c.Monitor.Derivatives > 0 {
 			in.differentiate(c.Monitor.Derivatives)
 		}
 		c.Monitor.Fill(f.Monitor, in)

@@ -71,7 +71,8 @@ func (j *jacobian) fold(matrix *integrator.Matrix, i, k, first int) {
 		if v != 0 {
 			matrix.Add(i*j.system.block+k-skipped, column, v)
 		}
-		if column++; column == size {
+		column++
+		if column == size {
 			column = 0
 		}
 	}

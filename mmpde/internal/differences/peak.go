@@ -95,7 +95,8 @@ func (s *Solver) profile() []float64 {
 // centred on the peak, and the peak's index among them.
 func (s *Solver) aroundPeak(v []float64) (values []float64, centre int) {
 	g := s.grid
-	if centre = s.peak / g.components; !g.ring() {
+	centre = s.peak / g.components
+	if !g.ring() {
 		return v, centre
 	}
 	values = s.scratch[:g.cells()+1]

@@ -56,7 +56,8 @@ func (s *sensitivity) addRow(row []float64, first, i, k int, scale float64) {
 		if at := column - first; uint(at) < uint(len(row)) {
 			row[at] += scale * s.changes[index][output] * s.perStep[column]
 		}
-		if index++; index == len(s.changes) {
+		index++
+		if index == len(s.changes) {
 			index = 0
 		}
 	}

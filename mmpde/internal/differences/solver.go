@@ -137,7 +137,8 @@ func (s *Solver) restart() error {
 // stay as Newton's last iterate left them, unless they are to be measured.
 func (s *Solver) viewAccepted() error {
 	load := s.system.prepare
-	if s.stale = s.system.rates == nil; s.stale {
+	s.stale = s.system.rates == nil
+	if s.stale {
 		load = s.system.load
 	}
 	err := load(s.s1, s.stepper.Y(), s.stepper.YP())

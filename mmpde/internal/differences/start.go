@@ -49,7 +49,8 @@ func (c *coupled) start() (*integrator.Stepper, error) {
 // the integrator's time there.
 func (c *coupled) startClock() (s float64, err error) {
 	g := c.grid
-	if g.t = c.schedule.from; c.schedule.jumped && c.terms != nil {
+	g.t = c.schedule.from
+	if c.schedule.jumped && c.terms != nil {
 		c.terms.imposeEnds()
 	}
 	if err := cmp.Or(c.remeasure(), c.density.update()); err != nil {

@@ -103,7 +103,8 @@ func (a *adapter) sweep(y *[]quad, t float64, step int, join bool) (changed, aga
 					w.basis.Parts[1+towards][side].Apply(a.joined[k:], old[e*block+k:], n)
 					w.basis.Parts[1+towards][side].Apply(a.joinedTangent[k:], v[e*block+k:], n)
 				}
-				if part.split, part.towards = towards == 2*side-1 && part.width > part.finest, 0; part.split {
+				part.split, part.towards = towards == 2*side-1 && part.width > part.finest, 0
+				if part.split {
 					part.towards, again = towards, true
 				}
 				add(part, a.joined, a.joinedTangent)

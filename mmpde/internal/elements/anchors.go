@@ -30,7 +30,8 @@ func (s *Solver) placeAnchors(interfaces []float64) (places, extras []float64) {
 		}
 	}
 	for j, v := range m.Variables {
-		if extras = append(extras, v.Initial); v.Locates == model.Interface {
+		extras = append(extras, v.Initial)
+		if v.Locates == model.Interface {
 			inner = append(inner, placed{anchor{position: j, plain: v.Condition}, v.Initial})
 		}
 	}
@@ -106,12 +107,14 @@ func (s *Solver) ease() {
 				copy(a.sides[side].F, p.f)
 			}
 		}
-		if a.unmet = nil; a.implicit {
+		a.unmet = nil
+		if a.implicit {
 			unmet := make([]float64, w.n+1)
 			if a.conditioned() {
 				w.condition(unmet[:w.n], a)
 			}
-			if unmet[w.n] = s.model.Variables[a.position].Residual(&w.state); num.Finite(floats.Sum(unmet)) {
+			unmet[w.n] = s.model.Variables[a.position].Residual(&w.state)
+			if num.Finite(floats.Sum(unmet)) {
 				a.unmet = unmet
 			}
 		}

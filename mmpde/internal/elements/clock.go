@@ -48,7 +48,8 @@ func (c *clock) passJump() (jumped bool) {
 	for len(c.jumps) > 0 && c.now.Until(c.jumps[0]) <= hair(c.jumps[0]) {
 		c.earliest, c.jumps, jumped = c.jumps[0]+2*hair(c.jumps[0]), c.jumps[1:], true
 	}
-	if c.latest = c.t1; len(c.jumps) > 0 {
+	c.latest = c.t1
+	if len(c.jumps) > 0 {
 		c.latest = c.jumps[0] - 2*hair(c.jumps[0])
 	}
 	return jumped

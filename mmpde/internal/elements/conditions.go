@@ -155,7 +155,8 @@ func (w *weakForm) constrain(r []quad, at *stages) error {
 			}
 			w.condition(w.row, a)
 			for k, v := range w.row {
-				if r[a.node*w.block()+k][l] = v; !num.Finite(v) {
+				r[a.node*w.block()+k][l] = v
+				if !num.Finite(v) {
 					return fault.Reject("the boundary condition of %s is %g at x = %g", w.model.Names[k], v, w.mesh.x[a.node][l])
 				}
 			}
@@ -172,7 +173,8 @@ func (w *weakForm) constrain(r []quad, at *stages) error {
 			}
 		}
 		for j, v := range w.eqns {
-			if r[size+j][l] = v; !num.Finite(v) {
+			r[size+j][l] = v
+			if !num.Finite(v) {
 				return fault.Reject("the equation of %s is %g", w.extraName(j), v)
 			}
 		}
@@ -227,7 +229,8 @@ func (w *weakForm) fixValue(a *anchor, u []float64, k int) (changed bool) {
 		old := u[l]
 		u[l] += 1e-6 * max(math.Abs(old), math.Abs(r))
 		w.condition(w.row, a)
-		if u[l] = old - r*(u[l]-old)/(w.row[k]-r); num.Finite(u[l]) {
+		u[l] = old - r*(u[l]-old)/(w.row[k]-r)
+		if num.Finite(u[l]) {
 			return u[l] != old
 		}
 		u[l] = old

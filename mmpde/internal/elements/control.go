@@ -52,7 +52,8 @@ func (p *controller) accept(dt, free, timeError float64, laboured, reusable bool
 		p.dt, p.lastDt, p.lastError = next, dt, timeError
 	}
 	p.longest = max(p.longest, dt)
-	if p.slowed = p.slowed || 10*free < p.longest; p.slowed {
+	p.slowed = p.slowed || 10*free < p.longest
+	if p.slowed {
 		free = min(free, 1.3*p.recent)
 	}
 	p.recent = free

@@ -76,7 +76,8 @@ func (z *lineariser) thicken(e int, start []quad) {
 		if n == 1 && c.leastSpread < 0 && -c.leastSpread < backwardShare*z.greatestSpread {
 			nu = max(nu, -2*c.leastSpread)
 		}
-		if nu *= area(w.model.Geometry, w.mesh.x[e][0]+h/2) / h; nu == 0 {
+		nu *= area(w.model.Geometry, w.mesh.x[e][0]+h/2) / h
+		if nu == 0 {
 			continue
 		}
 		w.viscosity[e*n+k] = nu

@@ -43,7 +43,8 @@ func (d *initialData) raw(u []float64, x float64) []float64 {
 			continue
 		}
 		// An interval of no length has no data to speak of.
-		if u[k] = 0; m.Length() > 0 && d.fault == nil {
+		u[k] = 0
+		if m.Length() > 0 && d.fault == nil {
 			d.fault = fault.Refuse("Initial", "gives %s = %g at x = %g", m.Names[k], v, x)
 		}
 	}

@@ -95,7 +95,8 @@ func (z *lineariser) scalarPartials(e int, at *stages) bool {
 		if m.Flux != nil {
 			f = m.Flux.Scalar(x, t, u, ux)
 		}
-		if g = c * ut; m.Source != nil {
+		g = c * ut
+		if m.Source != nil {
 			g -= m.Source.Scalar(x, t, u, ux)
 		}
 		return c, g, f
@@ -141,7 +142,8 @@ func (z *lineariser) systemPartials(e int, at *stages) error {
 	clear(termSizes)
 	for q, weight := range w.basis.Weights {
 		w.load(e, q, 0, at)
-		if p.evaluate(); !p.finite() {
+		p.evaluate()
+		if !p.finite() {
 			return p.fault()
 		}
 		copy(z.base, p.out)

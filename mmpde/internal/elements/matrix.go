@@ -152,7 +152,8 @@ func (a *matrix) eliminate(z []quad) {
 
 // solve replaces z by the solution.
 func (a *matrix) solve(z []quad) {
-	if a.eliminate(z); a.extras == 0 {
+	a.eliminate(z)
+	if a.extras == 0 {
 		return
 	}
 	size := a.size()

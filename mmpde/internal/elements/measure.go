@@ -22,7 +22,8 @@ func (a *adapter) measure(y []quad) (worst float64) {
 		for k := range w.n {
 			c := y[e*w.block()+k:]
 			if size := tail(c, w.basis.Degree, w.n) * a.scales.inverse[e*w.n+k]; size > n.error {
-				if n.error = size; size > splitAbove {
+				n.error = size
+				if size > splitAbove {
 					n.towards = leaning(c, w.basis.Degree, w.n)
 				}
 			}
@@ -96,7 +97,8 @@ func (a *adapter) measureSources(duration float64) {
 	clear(a.largest)
 	for i := 0; i < len(w.sources); i += n {
 		for k, s := range w.sources[i:][:n] {
-			if s = math.Abs(s); s > a.largest[k] {
+			s = math.Abs(s)
+			if s > a.largest[k] {
 				a.largest[k] = s
 			}
 		}

@@ -57,7 +57,8 @@ func square(n int) [][]float64 {
 // evaluate fills out. Polynomials dip below a solution that comes down to zero,
 // where a root or a power is undefined, so such a dip then counts as zero.
 func (p *point) evaluate() {
-	if p.terms(); p.finite() {
+	p.terms()
+	if p.finite() {
 		return
 	}
 	copy(p.saved, p.u)

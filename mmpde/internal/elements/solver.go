@@ -224,7 +224,8 @@ func (s *Solver) moveOn() error {
 		}
 	}
 	for k := range s.steerer.weights {
-		if s.steerer.weights[k] = 0; s.evolves(k) && s.scales.sticks[k].now > 0 {
+		s.steerer.weights[k] = 0
+		if s.evolves(k) && s.scales.sticks[k].now > 0 {
 			s.steerer.weights[k] = 1 / s.scales.sticks[k].scale()
 		}
 	}
@@ -314,7 +315,8 @@ func (s *Solver) solve(dt, strain float64, second checkpoint) (timeError float64
 	// The estimate is of order 5 and the step of order 8, so it is the more cautious the
 	// tighter the tolerance.
 	allowed := math.Pow(s.scales.relative/1e-3, -0.25)
-	if timeError, err = s.stepper.timeError(second, allowed); leapt {
+	timeError, err = s.stepper.timeError(second, allowed)
+	if leapt {
 		timeError = max(timeError, 16)
 	}
 	return timeError, err

@@ -132,7 +132,8 @@ func (f *spikeFinder) mark(t *tolerance, y, next []quad) (leapt bool) {
 		k := s.component
 		for e := range w.mesh.elements() {
 			low, high, node := t.low[e*w.n+k], t.high[e*w.n+k], &w.mesh.nodes[e]
-			if node.error = max(node.error, f.strain(k, low, high)); num.Finite(f.width(k, low, high)) {
+			node.error = max(node.error, f.strain(k, low, high))
+			if num.Finite(f.width(k, low, high)) {
 				// Gauss's rule errs by about the square of what it leaves out.
 				rough := w.roughness(w.capacities, e, k) / s.height
 				node.error = max(node.error, 0.01*rough*rough*(high-low)/(s.high-s.low)/t.relative)

@@ -27,7 +27,8 @@ var theScheme = sync.OnceValue(func() *scheme {
 		p := quad{1 / node, 1 / node}
 		for k, other := range s.Nodes {
 			for d := len(p) - 1; k != j && d >= 0; d-- {
-				if p[d] *= 1 - other; d > 0 {
+				p[d] *= 1 - other
+				if d > 0 {
 					p[d] += p[d-1]
 				}
 				p[d] /= node - other
@@ -146,7 +147,8 @@ func (s *stepper) prepare(afresh bool, theta float64) error {
 	if s.factored != s.dt {
 		a, n := s.linear.matrix, s.form.n
 		for k := range a.units {
-			if a.units[k] = s.scales.sticks[k].scale(); k >= n {
+			a.units[k] = s.scales.sticks[k].scale()
+			if k >= n {
 				a.units[k] = s.scales.local[len(s.scales.local)-len(a.units)+k]
 			}
 			if a.units[k] == 0 {
@@ -255,7 +257,8 @@ func (s *stepper) solveAfresh(dt float64) error {
 		if err == nil {
 			size, err = s.correct()
 		}
-		if failure = err; err != nil && i == 0 {
+		failure = err
+		if err != nil && i == 0 {
 			return err
 		} else if err != nil { // Take back half of the last correction.
 			undo.Mix(s.z, s.z, s.dz)
@@ -266,7 +269,8 @@ func (s *stepper) solveAfresh(dt float64) error {
 		if math.IsNaN(size) {
 			break
 		}
-		if s.conclude(); s.correction() < newtonTolerance || i > 2 && size > before/2 && size < 1 {
+		s.conclude()
+		if s.correction() < newtonTolerance || i > 2 && size > before/2 && size < 1 {
 			return nil
 		}
 		afresh, before = !(size < before/100 && size*s.scales.relative < 1), size
@@ -313,7 +317,8 @@ func (s *stepper) timeError(second checkpoint, allowed float64) (float64, error)
 		s.linear.matrix.solve(s.dz)
 		size = max(s.errorNorm(s.dz, 0)/allowed, 0.1)
 	}
-	if size = max(size, inner); math.IsNaN(size) {
+	size = max(size, inner)
+	if math.IsNaN(size) {
 		return 0, errDiverges
 	}
 	return size, nil

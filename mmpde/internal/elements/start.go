@@ -158,7 +158,8 @@ func (s *Solver) restart() error {
 		}
 		step.order = 0
 		if err := step.solveAfresh(dt); err != nil {
-			if failures++; failures == 5 {
+			failures++
+			if failures == 5 {
 				return s.inconsistent(err)
 			}
 			dt /= 1e3
@@ -190,7 +191,8 @@ func (s *Solver) takeAlgebraic() (found bool) {
 		evolves := s.evolves(k)
 		found = found || !evolves
 		take := func(i int) {
-			if step.y[i] = (quad{step.y[i][0], step.next[i][1]}); !evolves {
+			step.y[i] = (quad{step.y[i][0], step.next[i][1]})
+			if !evolves {
 				step.y[i][0] = step.next[i][0]
 			}
 		}

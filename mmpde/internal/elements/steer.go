@@ -143,7 +143,8 @@ func (s *steerer) cost(speed func(*steeringRow) float64) (sum float64) {
 	for i := range s.rows {
 		row := &s.rows[i]
 		v := speed(row)
-		if sum += v * (row.diagonal*v - 2*row.right); i > 0 {
+		sum += v * (row.diagonal*v - 2*row.right)
+		if i > 0 {
 			sum += 2 * v * s.rows[i-1].upper * speed(&s.rows[i-1])
 		}
 	}

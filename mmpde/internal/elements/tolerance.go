@@ -363,7 +363,8 @@ func (t *tolerance) norm(z []quad, a, b int) float64 {
 		largest, part := 0.0, z[i/n*block:][:block+n]
 		for j := i % n; j < len(part); j += n {
 			size := math.Abs(part[j][a]) + math.Abs(part[j][b])
-			if check += size; size > largest {
+			check += size
+			if size > largest {
 				largest = size
 			}
 		}

@@ -78,7 +78,8 @@ func (s *Solver) fill(f *piecewise.Field, at *stages) {
 			finest = i
 		}
 	}
-	if f.Origin, f.X0, f.X1 = 0, grid.x[0][0], grid.x[last][0]; grid.ring {
+	f.Origin, f.X0, f.X1 = 0, grid.x[0][0], grid.x[last][0]
+	if grid.ring {
 		f.X0, f.X1 = s.model.X0, s.model.X1
 	}
 	if x := grid.x[finest][0]; grid.width[finest][0] < 1e-5*math.Abs(x) {
@@ -186,7 +187,8 @@ func (s *Solver) Values() run.Values {
 	v.U, v.AbsTol, v.RelTol, v.Moment, v.Peak = v.U[:0], v.AbsTol[:0], 0, 1e-3*s.horizon, s.view.peak.Component
 	// The first point is the peak's, wherever that is.
 	for k := range f.Components {
-		if v.U = append(v.U, 0); k == v.Peak {
+		v.U = append(v.U, 0)
+		if k == v.Peak {
 			v.U[k] = math.Abs(s.view.peak.Height)
 		}
 	}

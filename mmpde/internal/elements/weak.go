@@ -199,7 +199,8 @@ func (w *weakForm) systemTerms(e int, at *stages) error {
 		half := w.mesh.width[e][l] / 2
 		for q, weight := range w.basis.Weights {
 			w.load(e, q, l, at)
-			if p.evaluate(); !p.finite() {
+			p.evaluate()
+			if !p.finite() {
 				return p.fault()
 			}
 			a := area(w.model.Geometry, p.x)

@@ -56,14 +56,16 @@ func TestProductsAgreeWithGonum(t *testing.T) {
 			mixer, base := Mixer(quads(r, 4)), quads(r, cols)
 			mixed.Mul(dense(src, cols, 1), dense(mixer[:], 4, 1))
 			mixed.Add(&mixed, dense(base, cols, 1))
-			if mixer.Mix(base, base, src); !mat.EqualApprox(&mixed, dense(base, cols, 1), 1e-13) {
+			mixer.Mix(base, base, src)
+			if !mat.EqualApprox(&mixed, dense(base, cols, 1), 1e-13) {
 				t.Fatalf("Mix is wrong for %d", cols)
 			}
 
 			n := Padded(5 * cols)
 			sum, weights, terms := make([]float64, n), numbers(r, rows), numbers(r, rows*n)
 			combined.Mul(mat.NewDense(1, rows, weights), mat.NewDense(rows, n, terms))
-			if Combine(sum, weights, terms); !mat.EqualApprox(&combined, mat.NewDense(1, n, sum), 1e-13) {
+			Combine(sum, weights, terms)
+			if !mat.EqualApprox(&combined, mat.NewDense(1, n, sum), 1e-13) {
 				t.Fatalf("Combine is wrong for %d by %d", rows, n)
 			}
 		}
@@ -93,7 +95,8 @@ func TestEliminationSolves(t *testing.T) {
 			Permute(z, pivots)
 			Forward(a, z, steps)
 			copy(z[steps:], want[steps:])
-			if Backward(a, z, steps); !mat.EqualApprox(dense(z, m, 1), dense(want, m, 1), 1e-9) {
+			Backward(a, z, steps)
+			if !mat.EqualApprox(dense(z, m, 1), dense(want, m, 1), 1e-9) {
 				t.Fatalf("%d steps of %d: got %v, want %v", steps, m, z, want)
 			}
 		}

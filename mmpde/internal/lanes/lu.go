@@ -111,7 +111,8 @@ func EliminatePivoted(a []Quad, m int, pivots []int, weights []float64) {
 				best, largest = i, size
 			}
 		}
-		if pivots[k] = best; best != k {
+		pivots[k] = best
+		if best != k {
 			upper, lower := a[k*m:][:m], a[best*m:][:m]
 			for j := range upper {
 				upper[j], lower[j] = lower[j], upper[j]

@@ -48,7 +48,8 @@ func (f *Field) Distance(k int, other Profile, offsets []float64, slack float64)
 		u, _ := f.Eval(k, offset)
 		v := other(offset)
 		gap := math.Abs(u - v)
-		if strict = max(strict, gap); gap <= shifted {
+		strict = max(strict, gap)
+		if gap <= shifted {
 			continue
 		}
 		if slices.ContainsFunc(rough, func(r float64) bool { return math.Abs(offset-r) < reach*slack }) {

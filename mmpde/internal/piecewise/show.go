@@ -13,7 +13,8 @@ func (f *Field) Spread(offset []float64, u [][]float64) (largest float64) {
 		if i == top && i > 0 && i < cells {
 			element, xi = peak.Element, peak.Xi
 		}
-		if offset[i] = f.Offset(element, xi); i == cells {
+		offset[i] = f.Offset(element, xi)
+		if i == cells {
 			offset[i] = f.Nodes[elements].Offset
 		}
 		if i > 0 && offset[i] <= offset[i-1] {

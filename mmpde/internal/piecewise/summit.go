@@ -67,7 +67,8 @@ func (r *Relief) Highest() Summit {
 	r.sizes = r.sizes[:0]
 	top := 0
 	for i := range r.Field.Elements() * r.perElement() {
-		if r.sizes = append(r.sizes, r.at(r.place(i))); r.sizes[i] > r.sizes[top] {
+		r.sizes = append(r.sizes, r.at(r.place(i)))
+		if r.sizes[i] > r.sizes[top] {
 			top = i
 		}
 	}
@@ -134,10 +135,12 @@ func (r *Relief) descend(s Summit, direction int, level float64) (distance float
 		if (to-xi)*float64(direction) <= 0 {
 			continue
 		}
-		if found = r.sizes[(i+count)%count] < level; found {
+		found = r.sizes[(i+count)%count] < level
+		if found {
 			to = r.crossing(element, xi, to, level)
 		}
-		if distance, xi = distance+math.Abs(to-xi)/2*r.Field.Width(element), to; found {
+		distance, xi = distance+math.Abs(to-xi)/2*r.Field.Width(element), to
+		if found {
 			break
 		}
 	}

@@ -158,7 +158,8 @@ func (m *marks[F]) evaluateEvents() error {
 		return err
 	}
 	for i, event := range m.plan.Events {
-		if m.values[i] = event.Func(m.scratch); math.IsNaN(m.values[i]) {
+		m.values[i] = event.Func(m.scratch)
+		if math.IsNaN(m.values[i]) {
 			return fault.Refuse("Settings.Events", "[%d] is NaN", i)
 		}
 	}

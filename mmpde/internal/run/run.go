@@ -91,7 +91,8 @@ type loop[F any] struct {
 // Drive steps a method until something ends the run.
 func Drive[F any](ctx context.Context, method Method, plan Plan[F]) Result[F] {
 	l := &loop[F]{plan: &plan, method: method, now: method.Now()}
-	if l.watch = plan.Watch; l.watch == nil {
+	l.watch = plan.Watch
+	if l.watch == nil {
 		l.watch = &singularity.Watch{}
 	}
 	if plan.InitialMax == 0 {
@@ -115,7 +116,8 @@ func (l *loop[F]) run(ctx context.Context) (status Status, err error) {
 			status, err = Failed, fault.Recovered(value)
 		}
 	}()
-	if err = l.record.addFrame(l.now.T); err == nil {
+	err = l.record.addFrame(l.now.T)
+	if err == nil {
 		status, err = l.marks.start()
 	}
 	for status == "" && err == nil {

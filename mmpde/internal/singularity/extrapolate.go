@@ -25,7 +25,8 @@ func extrapolate(samples []sample) (left, misfit float64) {
 	left = fitPower(samples[n-3], samples[n-2], samples[n-1], unbounded)
 	earlier := fitPower(samples[n-4], samples[n-3], samples[n-2], unbounded) - samples[n-1].gap
 	// Growth like exp(t²) also fits a power, but its t* recedes as fast as t advances.
-	if misfit = math.Abs(earlier-left) / left; !(misfit <= largestMisfit && misfit*left <= 0.75*samples[n-1].gap) {
+	misfit = math.Abs(earlier-left) / left
+	if !(misfit <= largestMisfit && misfit*left <= 0.75*samples[n-1].gap) {
 		return 0, math.Inf(1)
 	}
 	return left, misfit

@@ -62,7 +62,8 @@ func (t *Tracker) Report(together float64) *Report {
 		h.depths[i], s = math.Log((t.elapsed+left)/s), s+t.records[i].gap
 	}
 	timeError := min(max(t.timeError, 1e-3*left), left)
-	if h.deepest = math.Log((t.elapsed + left) / max(1000*timeError, left)); h.deepest < shallowest {
+	h.deepest = math.Log((t.elapsed + left) / max(1000*timeError, left))
+	if h.deepest < shallowest {
 		return nil
 	}
 	r := &Report{TimeLeft: left, TimeError: timeError}

@@ -69,7 +69,8 @@ func (t *Tracker) Observe(r Reading, subject Subject) (sampled bool) {
 		t.records = slices.Delete(t.records, 0, maxRecords/2)
 	}
 	t.records, t.since = append(t.records, now), 0
-	if t.steps++; t.left > 0 && (t.left < t.goal || t.left > 4*t.goal) {
+	t.steps++
+	if t.left > 0 && (t.left < t.goal || t.left > 4*t.goal) {
 		t.steps, t.most, t.goal = 0, max(t.most, t.steps), t.left/2
 	}
 	for q, c := range now.crests {
@@ -82,7 +83,8 @@ func (t *Tracker) Observe(r Reading, subject Subject) (sampled bool) {
 	for q, c := range now.crests {
 		t.low[q] = c.size
 	}
-	if t.left, t.timeError = t.estimate(); t.left > 0 {
+	t.left, t.timeError = t.estimate()
+	if t.left > 0 {
 		t.estimates++
 	}
 	t.Inspect(subject)
@@ -130,7 +132,8 @@ func (t *Tracker) extrapolate(q int) (left, timeError float64) {
 		}
 		left = fitPower(samples[1], samples[2], samples[3], leastPower)
 		earlier := fitPower(samples[0], samples[1], samples[2], leastPower) - samples[3].gap
-		if timeError = math.Abs(earlier - left); timeError <= largestMisfit*left {
+		timeError = math.Abs(earlier - left)
+		if timeError <= largestMisfit*left {
 			return left, timeError
 		}
 	}
@@ -146,7 +149,8 @@ func (t *Tracker) rungs(q int, ratio float64) (samples [keptSamples]sample, foun
 	i := len(t.records) - 1
 	for k := keptSamples - 1; ; k-- {
 		size := t.records[i].crests[q].size
-		if samples[k].rate = size; k == 0 || !num.Positive(size) {
+		samples[k].rate = size
+		if k == 0 || !num.Positive(size) {
 			return samples, num.Positive(size)
 		}
 		for t.records[i].crests[q].size*ratio > size {

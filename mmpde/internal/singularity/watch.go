@@ -71,7 +71,8 @@ func (w *Watch) Pass(dt float64) { w.now.gap += dt }
 // Observe takes in the present, and reports whether it took a sample.
 func (w *Watch) Observe(r Reading, subject Subject) (sampled bool) {
 	w.reading, w.now.max, w.now.rate = r, r.Max, r.Rate
-	if w.horizon -= r.Dt; w.horizon <= 0 {
+	w.horizon -= r.Dt
+	if w.horizon <= 0 {
 		// The predicted time is long past, so it was no blow-up.
 		w.look.Trouble, w.erratic, w.steady, w.fastest = nil, nil, 0, 0
 	}
@@ -88,7 +89,8 @@ func (w *Watch) Observe(r Reading, subject Subject) (sampled bool) {
 	w.samples, w.now.gap = append(w.samples, w.now), 0
 	w.fastest = max(w.fastest, r.Rate)
 	var misfit float64
-	if w.timeLeft, misfit = extrapolate(w.samples); w.timeLeft > 0 {
+	w.timeLeft, misfit = extrapolate(w.samples)
+	if w.timeLeft > 0 {
 		w.taken++
 		w.horizon = max(100*w.timeLeft, 1e-3*r.Elapsed)
 	}

@@ -242,7 +242,8 @@ func (g *field) note(c cut, found *findings) {
 	const crossings = 3 // the members of a train are alike, so a few will do
 	budget := crossings
 	cross := func(at float64) {
-		if budget--; budget >= 0 && g.inX {
+		budget--
+		if budget >= 0 && g.inX {
 			g.pending = append(g.pending, cut{!c.inTime, at})
 		}
 	}
@@ -299,7 +300,8 @@ func (g *field) staysPut(c cut, p float64) bool {
 	const apart = 1e-7
 	before := math.Nextafter(p, math.Inf(-1))
 	change := func(f func(x, t float64) float64, at float64) float64 {
-		if at = min(max(at, 0), 1); c.inTime {
+		at = min(max(at, 0), 1)
+		if c.inTime {
 			return math.Abs(f(g.x.at(at), p) - f(g.x.at(at), before))
 		}
 		return math.Abs(f(p, g.t.at(at)) - f(before, g.t.at(at)))

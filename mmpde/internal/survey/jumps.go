@@ -11,7 +11,8 @@ func (w *window) findJumps(found *findings) {
 	first, rough := -1, 0
 	for i := range cells {
 		if w.unevenness(i) > floor(i, leastJump) {
-			if rough++; first < 0 {
+			rough++
+			if first < 0 {
 				first = i
 			}
 		}

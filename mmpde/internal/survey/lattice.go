@@ -40,7 +40,8 @@ func (c cut) points() []point {
 	points := make([]point, fineCells+1)
 	for i := range points {
 		s := float64(i) * (1.0 / fineCells)
-		if points[i] = (point{s, c.at}); c.inTime {
+		points[i] = (point{s, c.at})
+		if c.inTime {
 			points[i] = point{c.at, s}
 		}
 	}
@@ -155,7 +156,8 @@ func (y *tally) spread() (usual, distance float64) {
 	}
 	v := y.values[1:fineCells]
 	some := slices.DeleteFunc([]float64{v[97], v[311], v[499], v[733], v[919]}, func(v float64) bool { return !num.Finite(v) })
-	if slices.Sort(some); len(some) == 0 {
+	slices.Sort(some)
+	if len(some) == 0 {
 		some = append(some, y.first)
 	}
 	usual = some[len(some)/2]
@@ -248,7 +250,8 @@ func (s *surveyor) repeatsAtAGlance(f function, at state, fields []*field) (repe
 	}
 	for _, y := range s.sample(f, at, [][]point{few}) {
 		if y.varies() {
-			if repeats = slices.ContainsFunc(fields, func(g *field) bool { return y.repeats(g.tally, len(few), stride) }); !repeats {
+			repeats = slices.ContainsFunc(fields, func(g *field) bool { return y.repeats(g.tally, len(few), stride) })
+			if !repeats {
 				break
 			}
 		}
@@ -283,7 +286,8 @@ func (s *surveyor) sample(f function, at state, parts [][]point) []tally {
 					}
 					g(out, x, t)
 					for k, v := range out {
-						if out[k] = 0; v != tallies[k].first {
+						out[k] = 0
+						if v != tallies[k].first {
 							tallies[k].note(v, p, before+i, total)
 						}
 					}

@@ -133,7 +133,8 @@ func (s *scanner) withCells(l line, cells int) (found findings) {
 		}
 	}
 	for zoom := range namedZooms {
-		if reach /= zoomFactor; zoom < startZooms {
+		reach /= zoomFactor
+		if zoom < startZooms {
 			s.scan(&found, &l, 0, reach, zoomCells)
 		}
 		if zoom < endZooms {

@@ -56,7 +56,8 @@ func (l *line) measure(s probe, flanks [flankPoints]float64) (b bump, ok bool) {
 		}
 	}
 	for settled := 0; settled < 2; {
-		if step /= 2; step < finest {
+		step /= 2
+		if step < finest {
 			return b, false
 		}
 		from, before, shoulder := peak, math.Abs(top), 0.0
@@ -65,11 +66,13 @@ func (l *line) measure(s probe, flanks [flankPoints]float64) (b bump, ok bool) {
 				continue
 			}
 			v := rise(p)
-			if shoulder = max(shoulder, math.Abs(v)); math.Abs(v) > math.Abs(top) {
+			shoulder = max(shoulder, math.Abs(v))
+			if math.Abs(v) > math.Abs(top) {
 				peak, top = p, v
 			}
 		}
-		if settled++; !(shoulder > 0.7*before && math.Abs(top) < 1.1*before) {
+		settled++
+		if !(shoulder > 0.7*before && math.Abs(top) < 1.1*before) {
 			settled = 0
 		}
 	}

@@ -50,7 +50,8 @@ func TestWhatIsSureToBeFound(t *testing.T) {
 				if trial%2 == 1 {
 					p.width = decades(c.least, widest)
 				}
-				if p.centre = p.width/2 + (1-p.width)*r.Float64(); c.atEnd {
+				p.centre = p.width/2 + (1-p.width)*r.Float64()
+				if c.atEnd {
 					p.centre = p.width/2 + (1-p.width)*float64(r.IntN(2))
 				}
 				return p

@@ -326,7 +326,8 @@ func TestACancelledSurveyStops(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
 		Survey(ctx, forced(func(x, t float64) float64 {
-			if calls++; calls == cancelAt {
+			calls++
+			if calls == cancelAt {
 				cancel()
 				time.Sleep(50 * time.Millisecond) // The survey is told by another goroutine.
 			}

@@ -80,7 +80,8 @@ func (g *field) walk(k *track, from sighting, direction float64) []sighting {
 			break
 		}
 		next, ok := g.lookFor(last, last.peak+speed*(t-last.at), t)
-		if stride = math.Abs(t - last.at); !ok {
+		stride = math.Abs(t - last.at)
+		if !ok {
 			stride /= 4
 			continue
 		}

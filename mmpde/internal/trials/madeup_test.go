@@ -101,7 +101,8 @@ func makeUp(seed int) *madeUp {
 		}
 		for end := range c.Robin {
 			// A flux condition against a drift would make errors grow as e^(drift/diffusion).
-			if c.Robin[end] = [][2]float64{{1, 0}, {0, 1}, {1, 1}}[r.IntN(3)]; c.Drift != 0 {
+			c.Robin[end] = [][2]float64{{1, 0}, {0, 1}, {1, 1}}[r.IntN(3)]
+			if c.Drift != 0 {
 				c.Robin[end] = [2]float64{1, 0}
 			}
 		}
@@ -111,7 +112,8 @@ func makeUp(seed int) *madeUp {
 				Kind: []string{"front", "bump", "layer"}[r.IntN(3)], Height: math.Copysign(between(0.3, 1), between(-1, 1)),
 				Centre: between(0.1, 0.9), Width: decades(3e-4, 0.1), Life: math.Inf(1),
 			}
-			if p.Speed = (between(0.05, 0.95) - p.Centre) * float64(min(r.IntN(4), 1)); p.Kind == "layer" {
+			p.Speed = (between(0.05, 0.95) - p.Centre) * float64(min(r.IntN(4), 1))
+			if p.Kind == "layer" {
 				p.Centre, p.Speed = 1, 0
 			}
 			if i > 0 && r.IntN(2) == 0 {
@@ -274,7 +276,8 @@ func TestMadeUpSolutions(t *testing.T) {
 			}
 		})
 	}
-	if t.Logf("%d of %d were flagged", flagged, *madeUpCount); flagged > *madeUpCount/20 {
+	t.Logf("%d of %d were flagged", flagged, *madeUpCount)
+	if flagged > *madeUpCount/20 {
 		t.Error("that is too many")
 	}
 }

@@ -93,7 +93,8 @@ func TestSingularities(t *testing.T) {
 			heavy(t)
 			a := solveTo(t, c.accuracy, c.problem)
 			s := a.Singularity
-			if t.Log(s); s == nil || s.Kind != c.kind || len(s.Places) != len(c.places) {
+			t.Log(s)
+			if s == nil || s.Kind != c.kind || len(s.Places) != len(c.places) {
 				t.Fatalf("want %s at %v", c.kind, c.places)
 			}
 			if !math.IsNaN(c.time) {

@@ -184,7 +184,8 @@ func (r *notebookRun) execute(ctx context.Context, path string) error {
 		return runErr
 	}
 	figures, err := r.out.save(path, nb)
-	if err = errors.Join(runErr, err); err == nil && r.rewrite {
+	err = errors.Join(runErr, err)
+	if err == nil && r.rewrite {
 		err = rewriteNotebook(path, original, nb)
 	}
 	if err != nil {

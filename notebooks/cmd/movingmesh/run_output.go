@@ -110,7 +110,8 @@ func figuresByName(nb *ipynb.Notebook) map[string][]byte {
 				continue
 			}
 			name := stem
-			if uses[stem]++; uses[stem] > 1 {
+			uses[stem]++
+			if uses[stem] > 1 {
 				name = fmt.Sprintf("%s-%d", stem, uses[stem])
 			}
 			figures[name+".png"] = png

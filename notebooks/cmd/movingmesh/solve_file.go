@@ -52,7 +52,8 @@ func readModel(path string) (*notation.Model, error) {
 		return nil, err
 	}
 	model, err := notation.Read(file, func(name string) (fs.File, error) {
-		if name = filepath.FromSlash(name); !filepath.IsAbs(name) {
+		name = filepath.FromSlash(name)
+		if !filepath.IsAbs(name) {
 			name = filepath.Join(filepath.Dir(path), name)
 		}
 		if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {

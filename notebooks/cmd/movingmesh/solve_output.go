@@ -59,7 +59,8 @@ func (o output) check() error {
 	if err != nil {
 		return err
 	}
-	if err = file.Close(); isNew {
+	err = file.Close()
+	if isNew {
 		err = errors.Join(err, os.Remove(o.path))
 	}
 	return err
@@ -77,7 +78,8 @@ func (o output) save(ctx context.Context, sol *mmpde.Solution, stdout io.Writer)
 	if err != nil {
 		return err
 	}
-	if err = errors.Join(o.write(sol, file), file.Close(), ctx.Err()); err == nil {
+	err = errors.Join(o.write(sol, file), file.Close(), ctx.Err())
+	if err == nil {
 		return nil
 	}
 	if isNew {

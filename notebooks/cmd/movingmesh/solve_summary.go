@@ -138,7 +138,8 @@ func (s *summary) readEnding(sol *mmpde.Solution, named []notation.Unknown) {
 	case sol.Status == mmpde.Vanished:
 		s.TStar, s.TStarError = ifFinite(last.T), estimate
 	case sol.Status == mmpde.Finished || s.TStar == nil:
-		if s.ErrorEstimate = estimate; estimate != nil && sol.ErrorBars != nil && named != nil {
+		s.ErrorEstimate = estimate
+		if estimate != nil && sol.ErrorBars != nil && named != nil {
 			s.ErrorEstimate = ifFinite(largestError(sol, named))
 		}
 	case estimate == nil && sol.Singularity != nil:

@@ -177,7 +177,8 @@ func (s *start) server() *server {
 func (s *start) stop() string {
 	s.Helper()
 	s.interrupt()
-	if <-s.done; s.err != nil {
+	<-s.done
+	if s.err != nil {
 		s.Errorf("Run after an interrupt: %v", s.err)
 	}
 	return s.stderr.String()
@@ -186,7 +187,8 @@ func (s *start) stop() string {
 // refusal returns the error that Run ends with, unprompted.
 func (s *start) refusal() string {
 	s.Helper()
-	if <-s.done; s.err == nil {
+	<-s.done
+	if s.err == nil {
 		s.Fatal("Run returned no error")
 	}
 	return s.err.Error()

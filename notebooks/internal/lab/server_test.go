@@ -61,7 +61,8 @@ func TestServerEndsByItself(t *testing.T) {
 		s := m.start()
 		srv := s.server()
 		_ = srv.get(t.Context(), path, srv.token, nil) // It exits before it answers.
-		if <-s.done; (s.err != nil) != wantErr {
+		<-s.done
+		if (s.err != nil) != wantErr {
 			t.Errorf("after %s Run returned %v", path, s.err)
 		}
 	}

@@ -40,7 +40,8 @@ func newSession(opts Options) (*session, error) {
 		noGo:    gotool.Find(),
 		mark:    "MOVINGMESH_LAB_SESSION=" + rand.Text(),
 	}
-	if err = os.MkdirAll(s.cache, 0o700); err == nil {
+	err = os.MkdirAll(s.cache, 0o700)
+	if err == nil {
 		s.dir, err = os.MkdirTemp(s.cache, "session-")
 	}
 	if err != nil {

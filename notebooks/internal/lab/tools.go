@@ -136,7 +136,8 @@ func (s *session) provide(ctx context.Context, tools []tool, at attempt) (postpo
 		if ctx.Err() != nil {
 			return nil // An interruption is no failure: the next start resumes.
 		}
-		if err = errors.Join(err, noteOutcome(failed, err)); err == nil {
+		err = errors.Join(err, noteOutcome(failed, err))
+		if err == nil {
 			err = s.expose(t, program)
 		}
 		if err != nil {

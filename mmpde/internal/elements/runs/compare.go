@@ -97,7 +97,8 @@ func (r *Run) share(share float64) ladder.Gap {
 // judge sums up an error in the time at which the run ended, and errors in its states:
 // for each unknown, the strict one and the shifted one.
 func (r *Run) judge(late float64, measure func(f *piecewise.Field, misses [][2]float64)) (g ladder.Gap) {
-	if g.T = math.NaN(); r.Timed() || r.Status == run.Stopped {
+	g.T = math.NaN()
+	if r.Timed() || r.Status == run.Stopped {
 		g.Relative = ratio(late, r.End()-r.Frames[0].T)
 		g.Shifted = g.Relative
 	}

@@ -110,7 +110,8 @@ var errNoLaw = fmt.Errorf("%w: the solution narrows, but by no law that a singul
 // which large errors upset. A finer run costs little, unless it has waves or edges to follow.
 func (j Job) singular(options elements.Options) elements.Options {
 	const loosest = 1e-6
-	if options.Singular = true; !j.Model.Dispersive() && !j.Model.Degenerate() {
+	options.Singular = true
+	if !j.Model.Dispersive() && !j.Model.Degenerate() {
 		options.Tolerance = min(options.Tolerance, loosest)
 	}
 	return options
@@ -124,7 +125,8 @@ func (j Job) attempt(ctx context.Context) *Run {
 	options.Times, options.Within = plan.Times, len(plan.Events) > 0 || len(plan.Levels) > 0 || plan.Stop > 0
 	r := &Run{Options: options, againstMax: j.AgainstMax, unjudged: j.Model.Unjudged, Result: run.Result[*piecewise.Field]{Status: run.Failed, TimeLeft: math.Inf(1)}}
 	defer func() {
-		if r.Elapsed = time.Since(began); r.Err != nil && errors.Is(r.Err, ctx.Err()) {
+		r.Elapsed = time.Since(began)
+		if r.Err != nil && errors.Is(r.Err, ctx.Err()) {
 			r.Status = run.Cancelled
 		}
 	}()

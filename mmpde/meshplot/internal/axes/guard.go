@@ -153,7 +153,8 @@ func (o observer) Normalize(lo, hi, v float64) float64 {
 // Report lets a plotter say where it wants logarithmic axes to start. If it
 // returns true, the drawing is a trial, and the plotter should draw nothing.
 func Report(p *plot.Plot, x, y float64) (trial bool) {
-	if _, trial = p.X.Scale.(observer); trial {
+	_, trial = p.X.Scale.(observer)
+	if trial {
 		p.X.Norm(x)
 		p.Y.Norm(y)
 	}

@@ -64,7 +64,8 @@ func TestAwkwardAxes(t *testing.T) {
 			}
 			labels[tick.Label] = true
 		}
-		if delete(labels, ""); len(labels) < 2 || len(labels) > maxTicks {
+		delete(labels, "")
+		if len(labels) < 2 || len(labels) > maxTicks {
 			t.Errorf("%s: the labels are %v", name, labels)
 		}
 	}

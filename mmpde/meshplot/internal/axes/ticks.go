@@ -85,7 +85,8 @@ func (t Ticker) linearTicks(lo, hi float64) (ticks []plot.Tick, common string) {
 			if len(values) < 2 {
 				return ticks, common
 			}
-			if ticks, common = t.label(values); t.fit(ticks, lo, hi) {
+			ticks, common = t.label(values)
+			if t.fit(ticks, lo, hi) {
 				return ticks, common
 			}
 		}

@@ -173,7 +173,8 @@ func (g glyph) outline(path *vg.Path, origin vg.Point) {
 	origin = origin.Add(g.at)
 	place := func(p vg.Point) vg.Point { return origin.Add(p.Scale(g.size)) }
 	for _, part := range g.path {
-		if part.Pos = place(part.Pos); part.Type == vg.CurveComp {
+		part.Pos = place(part.Pos)
+		if part.Type == vg.CurveComp {
 			part.Control = []vg.Point{place(part.Control[0]), place(part.Control[1])}
 		}
 		*path = append(*path, part)

@@ -14,7 +14,8 @@ func TestEveryCharacterIsDrawnAsTyped(t *testing.T) {
 	}
 	for i, g := range glyphs {
 		var path vg.Path
-		if g.outline(&path, vg.Point{}); g.missing || len(path) == 0 {
+		g.outline(&path, vg.Point{})
+		if g.missing || len(path) == 0 {
 			t.Errorf("%q has no outline", []rune(line)[i])
 		}
 	}

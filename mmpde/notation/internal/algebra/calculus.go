@@ -17,7 +17,8 @@ func (e *Expr) Derivative(leaf func(*Expr) *Expr) *Expr {
 			continue
 		}
 		term := Mul(e.outerSlope(i), inner)
-		if size += term.size; size > maxSize {
+		size += term.size
+		if size > maxSize {
 			panic(TooLarge{})
 		}
 		terms = append(terms, term)
@@ -131,7 +132,8 @@ func (e *Expr) Antiderivative(s Symbol) (*Expr, bool) {
 		}
 		integral := u
 		if len(varying) > 0 {
-			if integral = primitive(varying[0], u); integral == nil || len(varying) > 1 {
+			integral = primitive(varying[0], u)
+			if integral == nil || len(varying) > 1 {
 				return nil, false
 			}
 		}

@@ -103,7 +103,8 @@ func call(name string, f *function, args []*Expr) *Expr {
 	if name == "unless" && args[1].IsZero() {
 		return args[1]
 	}
-	if e = finish(e); e.kinds == 0 && args[0].Op == OpNumber && e.constant == math.Trunc(e.constant) {
+	e = finish(e)
+	if e.kinds == 0 && args[0].Op == OpNumber && e.constant == math.Trunc(e.constant) {
 		return Number(e.constant)
 	}
 	return e

@@ -92,7 +92,8 @@ func (e *Expr) Linear(part *Expr) (coefficient, rest *Expr, ok bool) {
 		}
 		return nil
 	})
-	if coefficient = marked.Partial(marker.Symbol); coefficient.Holds(marker) {
+	coefficient = marked.Partial(marker.Symbol)
+	if coefficient.Holds(marker) {
 		return nil, nil, false
 	}
 	return coefficient, marked.Replace(marker, Zero), true
@@ -170,7 +171,8 @@ func (e *Expr) positive() (weakly, strictly bool) {
 	}
 	some, all := e.Value > 0, true
 	for _, a := range e.Args {
-		if weakly, strictly = a.positive(); !weakly {
+		weakly, strictly = a.positive()
+		if !weakly {
 			return false, false
 		}
 		some, all = some || strictly, all && strictly

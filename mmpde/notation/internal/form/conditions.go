@@ -247,7 +247,8 @@ func (b *builder) joinAt(site int) {
 		}
 		residuals[k], plain = algebra.Add(p, algebra.Mul(q, jump)), plain && p.IsZero()
 	}
-	if b.conditions[site] = nil; !plain {
+	b.conditions[site] = nil
+	if !plain {
 		j := b.locate(site)
 		b.Variables[j].Conditions = residuals
 	}

@@ -21,7 +21,8 @@ type end struct {
 func (b *builder) assignEnd(site int) end {
 	e := end{structure: structureOf(b.Regions[b.region(site, 0)])}
 	e.lent = make([]bool, len(e.rows))
-	if e.isCentre = site == meaning.Left && b.Geometry > 0 && b.Sites[site].Place.IsZero(); e.isCentre {
+	e.isCentre = site == meaning.Left && b.Geometry > 0 && b.Sites[site].Place.IsZero()
+	if e.isCentre {
 		for _, c := range b.conditions[site] {
 			if !c.Residual.Substitute(func(s symbol) *expr { return map[bool]*expr{true: algebra.Zero}[s.NX > 0] }).IsZero() {
 				c.Fail("remove it", "the centre takes no condition: symmetry makes the slope zero there")

@@ -93,7 +93,8 @@ func integrate(c *expr, top symbol) (b balance, ok bool) {
 	if top.Kind != algebra.Field || slices.ContainsFunc(c.Symbols(algebra.Field), tooHigh) {
 		return b, false
 	}
-	if b.flux, ok = c.Antiderivative(below); !ok {
+	b.flux, ok = c.Antiderivative(below)
+	if !ok {
 		return b, false
 	}
 	b.source = algebra.Neg(b.flux.DxHolding(below))

@@ -24,7 +24,8 @@ func (b *builder) findRows() {
 	for j, v := range slices.Clone(b.Variables) {
 		if v.Integrand != nil {
 			integrand := b.reduceOrder(b.hoist(v.Integrand, Nowhere, v.Position), v.Position, true)
-			if b.Variables[j].Integrand = integrand; hasRate(integrand) {
+			b.Variables[j].Integrand = integrand
+			if hasRate(integrand) {
 				v.Fail("write what the PDE gives for it", "a derivative by t cannot be integrated")
 			}
 		}
@@ -59,7 +60,8 @@ func (b *builder) reduceOrder(e *expr, at syntax.Position, mayAdd bool) *expr {
 		for range s.NX - 2 {
 			value = value.Dx()
 		}
-		if value = b.reduceOrder(value, at, mayAdd); s.Kind == algebra.Point {
+		value = b.reduceOrder(value, at, mayAdd)
+		if s.Kind == algebra.Point {
 			return value.AtSite(s.Site, s.Side, b.Sites[s.Site].Place)
 		}
 		return value

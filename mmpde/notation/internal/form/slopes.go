@@ -152,7 +152,8 @@ func (b *builder) fluxGiven(r Row, site int, known knownSlopes) (flux *expr, ok 
 		}
 		flux = algebra.Add(flux, algebra.Mul(b.atSite(m, site, 0), rate))
 	}
-	if flux = known.in(flux); len(slopesIn(flux)) > 0 && len(slopesIn(flux.Expanded())) < len(slopesIn(flux)) {
+	flux = known.in(flux)
+	if len(slopesIn(flux)) > 0 && len(slopesIn(flux.Expanded())) < len(slopesIn(flux)) {
 		flux = flux.Expanded()
 	}
 	return flux, true
@@ -173,7 +174,8 @@ func (b *builder) endResiduals(site int, conditions []*meaning.Equation, matched
 		slope := symbol{Kind: algebra.Point, Index: k, NX: 1, Site: site}
 		if law := b.pointwiseRate(k, site); known[slope] != nil && law != nil && law.Symbol.Kind == algebra.Field {
 			rate, ok := b.rateAt(known[slope], site)
-			if slope.Index = law.Symbol.Index; ok && known[slope] == nil {
+			slope.Index = law.Symbol.Index
+			if ok && known[slope] == nil {
 				known[slope] = rate
 			}
 		}

@@ -68,7 +68,8 @@ func (b *builder) checkRoots(r Row, term *expr, places []float64) (grazes bool) 
 		var lowest, highest, where float64
 		for _, x := range places {
 			v := orZero(b.sample(part.Args[0], x))
-			if highest = max(highest, v); v < lowest {
+			highest = max(highest, v)
+			if v < lowest {
 				lowest, where = v, x
 			}
 		}

@@ -149,7 +149,8 @@ func (b *builder) locate(site int) int {
 	}
 	s := b.Sites[site]
 	v := Variable{Position: s.Position, Name: b.Space + " = " + b.spell(site), start: &meaning.Start{Position: s.Position, Value: s.Place}}
-	if v.Rate = s.Place.Dt(); s.Place.Has(algebra.Variable) {
+	v.Rate = s.Place.Dt()
+	if s.Place.Has(algebra.Variable) {
 		v.Rate, v.equals = nil, s.Place
 	}
 	j := b.addVariable(v).Symbol.Index
@@ -189,7 +190,8 @@ func (b *builder) finishVariables() {
 		if v.start != nil {
 			checkFinite(v.start.Position, first, "the initial value of "+v.Name)
 		}
-		if v.Initial = orZero(first); v.equals != nil {
+		v.Initial = orZero(first)
+		if v.equals != nil {
 			v.Residual = algebra.Sub(algebra.Of(variable(j)), v.equals)
 		}
 		for _, e := range []**expr{&v.Rate, &v.Residual} {

@@ -24,7 +24,8 @@ func (r *reader) call(n *syntax.Node) value {
 	if callee.Kind == syntax.Name {
 		base, letters := r.split(callee.Text)
 		_, isBound := r.bound[base]
-		if d = r.definitions[base]; d == nil && !isBound && r.unknowns[base].re == nil {
+		d = r.definitions[base]
+		if d == nil && !isBound && r.unknowns[base].re == nil {
 			if n.Comma != nil && len(args) != 2 {
 				n.Comma.FailComma()
 			}

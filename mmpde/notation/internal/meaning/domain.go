@@ -184,14 +184,16 @@ func inOrder(sites []Site, before [][2]int) []Site {
 	}
 	order := make([]int, len(sites))
 	for i := range order {
-		if order[i] = i; !slices.ContainsFunc(before, func(pair [2]int) bool { return pair[0] == i || pair[1] == i }) {
+		order[i] = i
+		if !slices.ContainsFunc(before, func(pair [2]int) bool { return pair[0] == i || pair[1] == i }) {
 			rank[i] = 0.5
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return int(2 * (rank[a] - rank[b])) })
 	sorted := make([]Site, len(sites))
 	for i, j := range order {
-		if sorted[i] = sites[j]; i > 0 && rank[j] == rank[order[i-1]] || rank[j] >= float64(len(sites)) {
+		sorted[i] = sites[j]
+		if i > 0 && rank[j] == rank[order[i-1]] || rank[j] >= float64(len(sites)) {
 			sites[j].Fail("give one interval, or ranges that meet end to end, as 0 < x < s and s < x < 4 do", "the ranges do not fit together")
 		}
 	}

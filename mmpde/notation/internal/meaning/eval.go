@@ -21,7 +21,8 @@ func (r *reader) real(n *syntax.Node) *algebra.Expr {
 // eval returns the meaning of an expression.
 func (r *reader) eval(n *syntax.Node) value {
 	v := r.operate(n)
-	if r.work += 1 + (v.re.Size()+v.im.Size())/8; r.work > maxWork {
+	r.work += 1 + (v.re.Size()+v.im.Size())/8
+	if r.work > maxWork {
 		failTooLarge(n.Position)
 	}
 	for _, part := range []*algebra.Expr{v.re, v.im} {
@@ -159,7 +160,8 @@ func (r *reader) expand(d *definition, use syntax.Position, arguments map[string
 	if d.busy {
 		use.Fail("write an equation for an unknown as 0 = ..., and give it a first guess", "%s is defined by way of itself", d.name)
 	}
-	if r.depth++; r.depth > syntax.MaxDepth {
+	r.depth++
+	if r.depth > syntax.MaxDepth {
 		use.Fail("write some of them out", "definitions are nested more than %d deep", syntax.MaxDepth)
 	}
 	outer := r.bound
@@ -191,7 +193,8 @@ func (r *reader) differentiate(n *syntax.Node, v value, letters string) value {
 }
 
 func (r *reader) checkDerivative(n *syntax.Node, v value) {
-	if r.work += v.re.Size(); r.work > maxWork {
+	r.work += v.re.Size()
+	if r.work > maxWork {
 		failTooLarge(n.Position)
 	}
 	if v.has(algebra.Impulse) {

@@ -91,7 +91,8 @@ func (p *parser) line() {
 			p.next()
 		}
 		start := p.peek(0).Position
-		if p.statements++; p.statements > maxStatements {
+		p.statements++
+		if p.statements > maxStatements {
 			start.Fail("put data in a table", "there are over %d statements", maxStatements)
 		}
 		if !p.declaration() {
@@ -104,7 +105,8 @@ func (p *parser) line() {
 				p.equations(start, first)
 			case p.peek(0).is("<", ">"):
 				r := p.inequalities(start, first)
-				if qualified = true; open == len(*equations) {
+				qualified = true
+				if open == len(*equations) {
 					p.file.Ranges = append(p.file.Ranges, r)
 				} else {
 					last := &(*equations)[len(*equations)-1]

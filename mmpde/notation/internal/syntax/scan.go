@@ -134,7 +134,8 @@ func (s *scanner) token(t *token, startsArgument bool) {
 	case r == '"', r == '\'' && startsArgument:
 		s.i++
 		start := s.i
-		if s.run(func(c rune) bool { return c != r }); s.peek(0) != r {
+		s.run(func(c rune) bool { return c != r })
+		if s.peek(0) != r {
 			t.Fail("add the closing quote", "this quote is never closed")
 		}
 		t.kind, t.text = quoted, string(s.raw[start:s.i])

@@ -25,7 +25,8 @@ func Catch(work func()) (slip *Slip) {
 	defer func() {
 		if r := recover(); r != nil {
 			var ok bool
-			if slip, ok = r.(*Slip); !ok {
+			slip, ok = r.(*Slip)
+			if !ok {
 				panic(r)
 			}
 		}

@@ -62,7 +62,8 @@ func number(v float64) string {
 		return digits
 	}
 	power, _ := strconv.Atoi(exponent)
-	if digits += `\times `; digits == `1\times ` {
+	digits += `\times `
+	if digits == `1\times ` {
 		digits = ""
 	}
 	return digits + "10^{" + strconv.Itoa(power) + "}"

@@ -77,7 +77,8 @@ func (s *Store) Save(c Change) error {
 	}
 	var err error
 	if s.Dir != "" {
-		if err = whole.WriteFile(s.path(c.Control), []byte(c.Value)); err == nil {
+		err = whole.WriteFile(s.path(c.Control), []byte(c.Value))
+		if err == nil {
 			delete(s.memory, c.ID)
 			return nil
 		}
