@@ -13,7 +13,12 @@ import (
 type InputError struct {
 	Field  string // such as "Settings.N"
 	Reason string
+
+	unsupported bool
 }
+
+// Is matches [errors.ErrUnsupported] if only the method that the settings name cannot take the problem.
+func (e *InputError) Is(target error) bool { return e.unsupported && target == errors.ErrUnsupported }
 
 func (e *InputError) Error() string { return "mmpde: " + e.Field + " " + e.Reason }
 

@@ -151,8 +151,8 @@ func (f Frame) trapezoids(v []float64) (sum float64) {
 type Norms struct {
 	// Max is the largest error at a node.
 	Max float64
-	// L2 is the root of the integral over x of the squared error, with the
-	// solution taken as linear between nodes.
+	// L2 is the root of the integral over x of the squared error. The paper's method
+	// is taken as linear between nodes, and the elements as their polynomials.
 	L2 float64
 }
 
@@ -215,7 +215,7 @@ func (f Frame) sameDomain(g Frame) bool {
 // norms measures f against a function that is smooth between the breaks.
 func (f Frame) norms(breaks []float64, truth func(k int, x float64) float64) ([]Norms, error) {
 	nodes, weights := gaussPoints()
-	norms := make([]Norms, len(f.U))
+	norms, polynomial := make([]Norms, len(f.U)), !f.edited()
 	for k, u := range f.U {
 		for i, x := range f.X {
 			norms[k].Max = max(norms[k].Max, math.Abs(u[i]-truth(k, x)))
@@ -225,8 +225,11 @@ func (f Frame) norms(breaks []float64, truth func(k int, x float64) float64) ([]
 			i := cellOf(f.X, left+width/2)
 			for q := 0; q < len(nodes) && width > 0 && f.X[i+1] > f.X[i]; q++ {
 				x := left + nodes[q]*width
-				linear := u[i] + (u[i+1]-u[i])*((x-f.X[i])/(f.X[i+1]-f.X[i]))
-				norms[k].L2 = math.Hypot(norms[k].L2, math.Sqrt(weights[q]*width)*(linear-truth(k, x)))
+				value := u[i] + (u[i+1]-u[i])*((x-f.X[i])/(f.X[i+1]-f.X[i]))
+				if polynomial {
+					value, _ = f.interpolate(k, f.offsetOf(x))
+				}
+				norms[k].L2 = math.Hypot(norms[k].L2, math.Sqrt(weights[q]*width)*(value-truth(k, x)))
 			}
 		}
 		if !num.Finite(norms[k].Max) || !num.Finite(norms[k].L2) {

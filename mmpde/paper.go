@@ -89,7 +89,7 @@ func (j *job) unfitForDifferences() error {
 	default:
 		return nil
 	}
-	return refuse(field, "is beyond the paper's method: name no part of that method in the settings")
+	return &InputError{Field: field, Reason: "is beyond the paper's method: name no part of that method in the settings", unsupported: true}
 }
 
 func endsMeet(m *model.Model, t float64) bool {

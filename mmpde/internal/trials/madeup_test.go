@@ -28,10 +28,15 @@ type piece struct {
 	Height, Centre, Width, Speed float64
 	// It lasts about Life around the time Prime. With Life = +Inf it is always there.
 	Prime, Life float64
+	// With a Period, it comes again that often.
+	Period float64
 }
 
 func (p *piece) at(x, t float64) jet {
 	z, age := (x-p.Centre-p.Speed*t)/p.Width, (t-p.Prime)/p.Life
+	if p.Period > 0 {
+		age = math.Remainder(t-p.Prime, p.Period) / p.Life
+	}
 	if math.Abs(age) > 7 || math.Abs(z) > 7 && p.Kind == "bump" || z < -50 && p.Kind == "layer" {
 		return jet{} // It is below round-off, and this is most of the test's time.
 	}
@@ -65,6 +70,8 @@ type part struct {
 	Pieces                                       []piece
 	Diffusion, Nonlinear, Drift, Decay, Coupling float64
 	Unit, Offset                                 float64
+	// With a Dip, errors decay by e^Dip in the first half of the run, and grow back in the second.
+	Dip float64
 	// Robin holds, for each end, the weights of v and of the outward flux.
 	Robin [2][2]float64
 }
@@ -125,7 +132,23 @@ func makeUp(seed int) *madeUp {
 		}
 		m.Parts = append(m.Parts, c)
 	}
+	m.harden(rand.New(rand.NewPCG(12, uint64(seed))))
 	return m
+}
+
+// harden gives some problems a train of pulses, a dip that regrows, or growth that saturates.
+func (m *madeUp) harden(r *rand.Rand) {
+	c := &m.Parts[0]
+	switch r.IntN(12) {
+	case 0:
+		period := 1 / (5 + 300*sq(sq(r.Float64())))
+		c.Pieces = append(c.Pieces, piece{Kind: "wave", Height: 0.5, Width: 0.3, Prime: r.Float64(), Life: period / (15 + 30*r.Float64()), Period: period})
+	case 1:
+		c.Dip, c.Decay = 3+9*r.Float64(), 0
+	case 2: // A wide front that sweeps past is the logistic curve, which rises from e^−2z.
+		c.Pieces = append(c.Pieces, piece{Kind: "front", Height: 1, Width: 1, Centre: 10 + 20*r.Float64(), Speed: -40, Life: math.Inf(1)})
+		c.Dip, c.Decay = 2, 0
+	}
 }
 
 func (m *madeUp) hasCentre() bool { return m.Geometry != mmpde.Slab && m.X0 == 0 }
@@ -166,7 +189,8 @@ func (m *madeUp) source(s vec, x, t float64, u, _ vec) {
 	}
 	for k := range m.Parts {
 		c := &m.Parts[k]
-		s[k] = c.Unit / m.Span * (s[k] - c.Decay*gaps[k] + c.Coupling*gaps[1-k])
+		decay := c.Decay + 4*c.Dip*(1-2*(t-m.T0)/m.Span)
+		s[k] = c.Unit / m.Span * (s[k] - decay*gaps[k] + c.Coupling*gaps[1-k])
 	}
 }
 

@@ -27,7 +27,7 @@ are not a solution. A file holds one statement a line, such as:
   u(1, t) = 0
   eps = 1e-3
 
-The answer to a file is checked, and has an error estimate, if you leave out
+The answer to a file has an error estimate if you add -check, or leave out
 the paper's settings: ` + methodFlagNames + `.
 The named problems, with the flags that are theirs alone:
 
@@ -50,7 +50,7 @@ func solveCommand(ctx context.Context, args []string, stdout, stderr io.Writer) 
 	if sol == nil && ctx.Err() != nil {
 		return solveErr
 	}
-	if sol == nil && strings.Contains(solveErr.Error(), "beyond the paper's method") {
+	if sol == nil && errors.Is(solveErr, errors.ErrUnsupported) {
 		solveErr = fmt.Errorf("%w; leave out %s", solveErr, methodFlagNames)
 	}
 	if sol == nil {

@@ -177,7 +177,7 @@ func TestEveryExampleIsShippedAndRead(t *testing.T) {
 func TestSolveFileSaysHowFarToTrustIt(t *testing.T) {
 	t.Parallel()
 	path := writeFiles(t, "heat.pde", heatText+"spare = 1")
-	for flags, method := range map[string]string{"": "differences", " -accuracy 1e-8": "elements"} {
+	for flags, method := range map[string]string{"": "elements", " -n 200 -check": "differences", " -accuracy 1e-8": "elements"} {
 		object := solveJSON(t, path+flags, 0, "finished")
 		got, _ := object["umax"].(float64)
 		bar, _ := object["error_estimate"].(float64)

@@ -93,7 +93,7 @@ func TestSolveResults(t *testing.T) {
 		{"power -amp 1e13 -stop 1e15", 0, "stopped", spans{"tstar": about(1e-13, 1e-17)}, "warnings"},
 		{"power -end 0.04", 0, "finished", spans{"t": {0.04, 0.04}, "umax": about(33.306017, 5e-3)}, "tstar_error"},
 		{"power -end 0.04 -accuracy 1e-8", 0, "finished", spans{"umax": about(33.306016763, 4e-7), "error_estimate": {0, 3.4e-7}}, "tstar_error"},
-		{"power -amp 2 -accuracy 1e-6", 1, "no-blow-up", nil, "tstar"},
+		{"power -amp 2 -accuracy 1e-6", 0, "no-blow-up", nil, "tstar"},
 		{"burgers-waves -eps 1e-4 -n 100", 0, "finished", spans{"max_error": {0, 2e-3}, "steps": {1, 3000}}, "tstar"},
 		{"burgers-sine", 0, "finished", spans{"t": {2, 2}}, "max_error"},
 		{"sudden-front", 0, "finished", spans{"t": {0.55, 0.55}}, "warnings"},

@@ -46,7 +46,7 @@ func (w *saturationWatch) saturates() bool {
 			return false
 		}
 		w.ceiling = 0
-		if report.Quantity != piecewise.Slope {
+		if report.Quantity == piecewise.Value {
 			// A source may be giving out already. In a flux, diffusion and what drives the growth are in balance at first.
 			const beyond, before, pastBalance = 10, 0.5, 16
 			w.ceiling = beyond * rise * max(w.givesOut(w.model.Source, piecewise.Value, before), w.givesOut(w.model.Flux, piecewise.Slope, pastBalance))
