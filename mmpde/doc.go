@@ -33,9 +33,9 @@
 // hold a measured error, and solves again until two runs agree.
 //
 // [Solve] uses the paper's method. With settings that name no part of it, the
-// answer is checked against the elements, and replaced if it is about 1% off.
-// With settings that do, it is exactly that method, and unchecked: the tolerances
-// bound the error of a time step, and say nothing of the error in x.
+// answer is checked against the elements, and replaced if it is 0.5% off.
+// With settings that do, it is exactly that method, and unchecked but for Settings.Check:
+// the tolerances bound the error of a time step, and say nothing of the error in x.
 //
 // # How the paper's mesh moves
 //

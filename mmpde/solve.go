@@ -23,7 +23,7 @@ import (
 // If the settings name a part of the paper's method, or the [Elements], it uses
 // exactly that method, and knows its error only under Settings.Check. If they name
 // none, it uses the paper's method and checks it against the elements. Where that is
-// about 1% off or more, fails or drags on, it returns the elements' answer instead,
+// 0.5% off or more, fails or drags on, it returns the elements' answer instead,
 // as it does at once for a typed problem. Solution.Method says which it holds, and
 // Solution.Estimate gives its error.
 //

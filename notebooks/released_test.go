@@ -26,7 +26,9 @@ type exemption struct {
 	reason   string // why the result that it asserts was wrong
 }
 
-var exemptions = []exemption{}
+var exemptions = []exemption{
+	{"34d5717", "18-other-singularities.ipynb", "one that stops far below it does", "it asserts that a bounded solution is reported as a blow-up"},
+}
 
 // .ci/released runs this for each release.
 func TestReleasedNotebooksRun(t *testing.T) {
