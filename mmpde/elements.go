@@ -91,6 +91,7 @@ func (j *job) fromOutcome(o runs.Outcome, cells int) (*Solution, error) {
 	sol.Warnings, sol.Paths, sol.Stats = append(warningsOf(best.Warnings...), sol.Warnings...), pathsOf(best.Frames), statsOf(best.Stats)
 	sol.Stats.Elapsed, sol.Estimate.Error, sol.Estimate.Work = best.Elapsed, o.Error.Final, statsOf(o.Work)
 	sol.ErrorBars, sol.Estimate.Amplification = best.Each(o.Error), best.Amplification.Final
+	sol.barsAt = best.EachAtTimes(o.Error)
 	first, options := best.Frames[0].Item, best.Options
 	sol.resume = func(ctx context.Context, from Frame, t float64) (Frame, error) {
 		return j.newSpreader(first).resume(ctx, options, from, t)

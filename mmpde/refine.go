@@ -46,6 +46,12 @@ func (j *job) refineToAccuracy(ctx context.Context, p Problem, accuracy float64)
 		return nil, best.err
 	}
 	best.Estimate.Error, best.Estimate.Work = verdict.Error.Final, r.work
+	best.barsAt = make(map[float64][]float64)
+	for _, f := range best.Snapshots {
+		if _, named := slices.BinarySearch(j.settings.Times, f.T); named {
+			best.barsAt[f.T] = slices.Repeat([]float64{verdict.Error.Relative * max(f.Max, best.Last().Max)}, len(f.U))
+		}
+	}
 	return best.Solution, best.pronounce(verdict, best.err, true)
 }
 

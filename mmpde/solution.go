@@ -1,6 +1,7 @@
 package mmpde
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sort"
@@ -53,6 +54,8 @@ type Solution struct {
 	Choices []Choice
 
 	job *job
+	// barsAt holds the like of ErrorBars for each of Settings.Times at which the run was checked.
+	barsAt map[float64][]float64
 	// resume integrates from one of the frames to a later time.
 	resume func(ctx context.Context, from Frame, t float64) (Frame, error)
 }
@@ -91,7 +94,7 @@ func (s *Solution) At(ctx context.Context, t float64) (Frame, error) {
 	if !(t >= s.Frames[0].T && t <= s.Last().T) {
 		return Frame{}, refuse("t", "must lie in [%g, %g], not %g", s.Frames[0].T, s.Last().T, t)
 	}
-	if i := slices.IndexFunc(s.Snapshots, func(f Frame) bool { return f.T == t }); i >= 0 {
+	if i, found := slices.BinarySearchFunc(s.Snapshots, t, func(f Frame, t float64) int { return cmp.Compare(f.T, t) }); found {
 		return s.Snapshots[i], nil
 	}
 	from := s.Frames[sort.Search(len(s.Frames), func(i int) bool { return s.Frames[i].T > t })-1]

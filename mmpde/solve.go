@@ -167,7 +167,7 @@ func (s *Solution) checkAgainst(reference runs.Outcome, accuracy float64, err er
 	s.Estimate.Error, s.Estimate.Amplification = v.Error.Final, reference.Best.Amplification.Final
 	s.Estimate.Work.add(statsOf(reference.Work))
 	if reference.Failure == nil {
-		s.ErrorBars = reference.Best.Each(v.Error)
+		s.ErrorBars, s.barsAt = reference.Best.Each(v.Error), reference.Best.EachAtTimes(v.Error)
 	}
 	if v.Sound() {
 		s.Singularity = singularityOf(reference, s.Names)

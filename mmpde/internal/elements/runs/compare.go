@@ -165,6 +165,24 @@ func (r *Run) Each(g ladder.Gap) (bounds []float64) {
 	return bounds
 }
 
+// EachAtTimes is Each for every state that is judged, by its time.
+func (r *Run) EachAtTimes(g ladder.Gap) map[float64][]float64 {
+	if len(r.Frames) == 0 || !num.Finite(g.Relative) {
+		return nil
+	}
+	scaleOf, bounds := r.scales(), make(map[float64][]float64)
+	for _, f := range r.Judged() {
+		bounds[f.T] = make([]float64, len(f.Scales))
+		for k := range f.Scales {
+			bounds[f.T][k] = g.Relative * scaleOf(f, k)
+			if slices.Contains(r.unjudged, k) {
+				bounds[f.T][k] = math.Inf(1)
+			}
+		}
+	}
+	return bounds
+}
+
 // Judged returns the states that an accuracy applies to.
 func (r *Run) Judged() (judged []*piecewise.Field) {
 	for _, s := range r.Snapshots {

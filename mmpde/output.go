@@ -1,0 +1,181 @@
+package mmpde
+
+import (
+	"context"
+	"encoding/csv"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+)
+
+// Samples are a solution on a grid of times and places.
+type Samples struct {
+	T, X []float64
+	// U[k][i][j] is component k at T[i] and X[j]. It is NaN where a moving end leaves X[j] outside the interval.
+	U [][][]float64
+	// Values[k][i] is variable k at T[i].
+	Values [][]float64
+	// ErrorBars[k][i] bounds the error of component k at T[i]; the variables follow the
+	// components. It is +Inf if the run was not checked at that time.
+	ErrorBars [][]float64
+}
+
+// Sample returns the solution at every one of the times and places, in the order given.
+// Name the times in Settings.Times too: then the accuracy holds at each, and they cost
+// nothing more. Other times are reached as by [Solution.At], and have no error bars.
+func (s *Solution) Sample(ctx context.Context, times, places []float64) (*Samples, error) {
+	if s == nil || len(s.Frames) == 0 || s.job == nil {
+		return nil, refuse("the solution", "holds no run")
+	}
+	components, unknowns := len(s.Names), len(s.Names)+len(s.Variables)
+	if float64(len(times))*float64(len(places)+2)*float64(unknowns) > maxStored {
+		return nil, refuse("the grid", "of %d times and %d places would pass the limit of 2 GB", len(times), len(places))
+	}
+	g := &Samples{
+		T: slices.Clone(times), X: slices.Clone(places),
+		U: make([][][]float64, components), Values: make([][]float64, len(s.Variables)), ErrorBars: make([][]float64, unknowns),
+	}
+	first, last := s.Frames[0].T, s.Last().T
+	for _, t := range times {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		t = snap(t, first, last, 64*num.Epsilon*math.Abs(t)) // as Settings.Times are
+		f, err := s.At(ctx, t)
+		if err != nil {
+			return nil, err
+		}
+		if !f.whole() || len(f.U) != components || len(f.Values) != len(s.Variables) {
+			return nil, errBrokenFrame
+		}
+		for k := range g.U {
+			row, err := f.sample(k, places, s.job.model.EndsMove())
+			if err != nil {
+				return nil, err
+			}
+			g.U[k] = append(g.U[k], row)
+		}
+		for k, v := range f.Values {
+			g.Values[k] = append(g.Values[k], v)
+		}
+		for k := range g.ErrorBars {
+			g.ErrorBars[k] = append(g.ErrorBars[k], s.errorBar(k, t))
+		}
+	}
+	return g, nil
+}
+
+// sample evaluates component k, allowing for an end that was typed with fewer digits, as pi is.
+func (f Frame) sample(k int, places []float64, endsMove bool) ([]float64, error) {
+	const slack = 1e-9
+	from, to, row := f.X[0], f.X[len(f.X)-1], make([]float64, len(places))
+	for j, x := range places {
+		u, _, err := f.Eval(k, snap(x, from, to, slack*(to-from)))
+		switch {
+		case err == nil:
+			row[j] = u
+		case endsMove && num.Finite(x):
+			row[j] = math.NaN()
+		default:
+			return nil, err
+		}
+	}
+	return row, nil
+}
+
+// snap moves a finite v into an interval that it only just misses.
+func snap(v, from, to, slack float64) float64 {
+	if inside := min(max(v, from), to); math.Abs(v-inside) <= slack && num.Finite(v) {
+		return inside
+	}
+	return v
+}
+
+func (s *Solution) errorBar(k int, t float64) float64 {
+	switch last := t == s.Last().T; {
+	case last && k < len(s.ErrorBars):
+		return s.ErrorBars[k]
+	case last && s.Status == Finished:
+		return s.Estimate.Error
+	case k < len(s.barsAt[t]):
+		return s.barsAt[t][k]
+	}
+	return math.Inf(1)
+}
+
+// WriteCSV writes the snapshots, or the frames if there are no snapshots, with
+// one row for each node. The columns are t, x, the components by name, and then
+// frame, time_left, origin and offset, which tell rows apart deep in a blow-up.
+// The variables come last, by name. An unknown with the name of another column gains
+// an underscore. Every number reads back exactly, and time_left is empty without a blow-up.
+func (s *Solution) WriteCSV(w io.Writer) error {
+	if s == nil {
+		return refuse("the solution", "is nil")
+	}
+	frames := s.Snapshots
+	if len(frames) == 0 {
+		frames = s.Frames
+	}
+	row := s.headings()
+	out := csv.NewWriter(w)
+	if err := out.Write(row); err != nil {
+		return err
+	}
+	for index, f := range frames {
+		if !f.whole() || len(f.U) != len(s.Names) || len(f.Values) != len(s.Variables) {
+			return errBrokenFrame
+		}
+		for i, x := range f.X {
+			row = append(row[:0], exactly(f.T), exactly(x))
+			for _, u := range f.U {
+				row = append(row, exactly(u[i]))
+			}
+			row = append(row, strconv.Itoa(index), exactly(f.TimeLeft), exactly(f.Origin), exactly(f.Offset[i]))
+			for _, v := range f.Values {
+				row = append(row, exactly(v))
+			}
+			if err := out.Write(row); err != nil {
+				return err
+			}
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+// headings are all different, and an unknown that clashes with no other column keeps its name.
+func (s *Solution) headings() []string {
+	own := []string{"t", "x", "frame", "time_left", "origin", "offset"}
+	names := slices.Concat(s.Names, s.Variables)
+	for k, name := range names {
+		names[k] = asText(name)
+	}
+	for k, name := range names {
+		if slices.Contains(own, name) || slices.Contains(names[:k], name) {
+			for slices.Contains(names, name) {
+				name += "_"
+			}
+			names[k] = name
+		}
+	}
+	return slices.Concat(own[:2], names[:len(s.Names)], own[2:], names[len(s.Names):])
+}
+
+func exactly(v float64) string {
+	if !num.Finite(v) {
+		return ""
+	}
+	return strconv.FormatFloat(v, 'g', -1, 64)
+}
+
+// asText keeps a spreadsheet from running a name as a formula.
+func asText(name string) string {
+	if strings.IndexAny(strings.TrimLeft(name, " "), "=+-@\t\r\n") == 0 {
+		return "'" + name
+	}
+	return name
+}
