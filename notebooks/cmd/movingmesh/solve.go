@@ -6,8 +6,6 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"strings"
-	"time"
 
 	"github.com/movingmesh/movingmesh/mmpde"
 )
@@ -40,11 +38,8 @@ func solveCommand(ctx context.Context, args []string, stdout, stderr io.Writer) 
 	if err != nil {
 		return err
 	}
-	outputs := job.outputs()
-	for _, o := range outputs {
-		if err := o.check(); err != nil {
-			return err
-		}
+	if err := job.checkOutputs(); err != nil {
+		return err
 	}
 	sol, solveErr := job.solve(ctx, stderr)
 	if sol == nil && ctx.Err() != nil {
@@ -56,67 +51,38 @@ func solveCommand(ctx context.Context, args []string, stdout, stderr io.Writer) 
 	if sol == nil {
 		return usageError{solveErr}
 	}
-	if errors.Is(solveErr, context.Canceled) {
-		// The solution may be an earlier run's, and part of a file would block the retry.
-		solveErr, outputs = &mmpde.Error{T: sol.Last().T, Err: context.Canceled}, nil
+	if errors.Is(solveErr, context.Canceled) { // The solution may be an earlier run's.
+		solveErr = &mmpde.Error{T: sol.Last().T, Err: context.Canceled}
 	}
 	s := summarise(job, sol, solveErr)
-	for _, warning := range s.Warnings {
-		_, _ = fmt.Fprintln(stderr, "warning:", warning)
-	}
-	write, to := s.writeText, stdout
-	if job.json {
-		write = s.writeJSON
-	}
-	if job.csv == standardOutput {
-		to = stderr
-	}
 	if sol.Status == mmpde.PeakLost && job.reachedStop(sol) {
 		solveErr = nil // The comparison of a good mesh with a bad one is a use of its own.
 	}
-	err = errors.Join(solveErr, write(to))
-	for _, o := range outputs {
-		err = errors.Join(err, o.save(ctx, sol, stdout))
+	r := report{summary: s, warnings: s.Warnings, text: s.writeText, csv: sol.WriteCSV, plot: func(w io.Writer) error { return job.draw(sol, w) }}
+	if len(sol.Frames) == 0 {
+		r.csv = func(io.Writer) error { return errors.New("there is no solution to write") }
+		r.plot = r.csv
 	}
-	return err
+	return errors.Join(solveErr, job.deliver(ctx, r, stdout, stderr))
 }
 
 // A solveJob is a parsed solve command.
 type solveJob struct {
 	setup
+	commonFlags
 	title     string
 	blowup    bool
 	stopGiven bool
-	accuracy  float64 // 0 for a single run
 	at        []float64
-	csv, plot string
-	json      bool
 }
 
 func (j *solveJob) solve(ctx context.Context, stderr io.Writer) (*mmpde.Solution, error) {
-	if isTerminal(stderr) {
-		line := startProgress(stderr)
-		defer line.stop()
-		j.settings.Progress = line.report
-	}
-	type result struct {
-		sol *mmpde.Solution
-		err error
-	}
-	done := make(chan result, 1)
-	go func() {
-		sol, err := j.callSolver(ctx)
-		done <- result{sol, err}
-	}()
-	// With costly formulas the solver may be minutes from its next look at ctx.
-	giveUp := make(chan struct{})
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(2*time.Second, func() { close(giveUp) }) })()
-	select {
-	case r := <-done:
-		return r.sol, r.err
-	case <-giveUp:
-		return nil, ctx.Err()
-	}
+	return await(ctx, stderr, func(progress func(float64)) (*mmpde.Solution, error) {
+		if progress != nil {
+			j.settings.Progress = progress
+		}
+		return j.callSolver(ctx)
+	})
 }
 
 func (j *solveJob) callSolver(ctx context.Context) (*mmpde.Solution, error) {
@@ -135,30 +101,22 @@ func (j *solveJob) reachedStop(sol *mmpde.Solution) bool {
 // parseSolve reads the command line.
 func parseSolve(args []string, stderr io.Writer) (*solveJob, error) {
 	flags := flag.NewFlagSet("solve", flag.ContinueOnError)
-	flags.SetOutput(io.Discard)
 	method := addMethodFlags(flags)
 	var build func() (setup, error)
-	var subject string
-	if len(args) > 0 && !strings.HasPrefix(args[0], "-") {
-		define, err := findProblem(args[0])
+	subject, args := cutSubject(args)
+	if subject != "" {
+		define, err := findProblem(subject)
 		if err != nil {
 			return nil, usageError{err}
 		}
-		build, subject, args = define(flags), args[0], args[1:]
+		build = define(flags)
 	}
-	err := parseWithPlainNumbers(flags, args)
-	switch {
-	case errors.Is(err, flag.ErrHelp):
-		_, _ = io.WriteString(stderr, solveUsage+listProblems()+"\nFlags:\n")
-		flags.SetOutput(stderr)
-		flags.PrintDefaults()
-		return nil, err
-	case build == nil:
+	err := parseFlags(flags, solveUsage+listProblems(), args, stderr)
+	if build == nil && !errors.Is(err, flag.ErrHelp) {
 		return nil, usageError{errors.New("solve needs a .pde file or the name of a problem first:\n\n" + listProblems())}
-	case err != nil:
-		return nil, usageError{fmt.Errorf(`%w; see "movingmesh help solve"`, err)}
-	case flags.NArg() > 0:
-		return nil, usageError{fmt.Errorf("unexpected argument %q", flags.Arg(0))}
+	}
+	if err != nil {
+		return nil, err
 	}
 	setup, err := build()
 	if err != nil {

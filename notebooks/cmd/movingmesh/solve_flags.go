@@ -16,11 +16,12 @@ import (
 
 // methodFlags are the flags that every problem has.
 type methodFlags struct {
-	n, ip, order             int
-	equation, tau, csv, plot string
-	at                       []float64
-	tol, stop, end, accuracy float64
-	upwind, json, checked    bool
+	commonFlags
+	n, ip, order    int
+	equation, tau   string
+	at              []float64
+	tol, stop, end  float64
+	upwind, checked bool
 }
 
 func addMethodFlags(flags *flag.FlagSet) *methodFlags {
@@ -35,15 +36,9 @@ func addMethodFlags(flags *flag.FlagSet) *methodFlags {
 	flags.BoolVar(&m.checked, "check", false, "give a run with the paper's settings its true error, by solving again with the elements")
 	flags.Float64Var(&m.stop, "stop", 0, "stop when max |u| reaches `UMAX` (default for blow-up: when the monitor reaches 1e12)")
 	flags.Float64Var(&m.end, "end", 0, "the final time `T` (default the problem's)")
-	flags.Float64Var(&m.accuracy, "accuracy", 0, "solve to the relative accuracy `REL`, in t* or in u at the final time")
-	flags.StringVar(&m.csv, "csv", "", "write the frames to a new `FILE`, or with - to the standard output")
-	flags.StringVar(&m.plot, "plot", "", "draw the solution in a new `FILE`: .png, .svg, .pdf, or an animated .gif")
-	flags.Func("at", "print each unknown at the final time at `X`; may be repeated", func(text string) error {
-		x, err := parseNumber(text)
-		m.at = append(m.at, x)
-		return err
-	})
-	flags.BoolVar(&m.json, "json", false, "print the summary as one JSON object")
+	m.add(flags, commandHelp{accuracy: "in t* or in u at the final time", csv: "the frames", plot: "the solution"})
+	flags.Lookup("plot").Usage += ", or an animated .gif"
+	rangeFlag(flags, &m.at, "at", maxSamples, "print each unknown at `X`")
 	return m
 }
 
@@ -54,23 +49,19 @@ var equations = map[string]mmpde.Equation{
 
 // job applies the flags that were given to a problem and its default settings.
 func (m *methodFlags) job(flags *flag.FlagSet, setup setup, subject string) (*solveJob, error) {
-	given := make(map[string]bool)
-	flags.Visit(func(f *flag.Flag) { given[f.Name] = true })
+	given := givenFlags(flags)
 	if err := cmp.Or(m.check(given), checkPlaces(setup.problem, m.at)); err != nil {
 		return nil, err
 	}
-	j := &solveJob{setup: setup, title: filepath.Base(subject), at: m.at, csv: m.csv, plot: m.plot, json: m.json}
+	j := &solveJob{setup: setup, title: filepath.Base(subject), at: m.at, commonFlags: m.commonFlags}
 	if j.settings == nil {
 		j.settings = new(mmpde.Settings)
 	} else if !given["accuracy"] {
 		given["n"], given["tol"] = true, true
 	}
 	j.blowup = j.settings.Stop.Level() > 0
-	if given["accuracy"] {
-		j.accuracy = m.accuracy
-		if j.blowup {
-			j.settings = new(mmpde.Settings) // The paper's settings are not made for digits.
-		}
+	if given["accuracy"] && j.blowup {
+		j.settings = new(mmpde.Settings) // The paper's settings are not made for digits.
 	}
 	s := j.settings
 	if given["n"] {
@@ -131,7 +122,7 @@ func (j *solveJob) stopAt(level float64) {
 	}}}
 }
 
-const maxCells = 1_000_000
+const maxCells, maxSamples = 1_000_000, 1_000_000
 
 // check refuses the values that the library would take for "use the default".
 func (m *methodFlags) check(given map[string]bool) error {
@@ -146,18 +137,10 @@ func (m *methodFlags) check(given map[string]bool) error {
 		return fmt.Errorf("-tol must be above 0, not %g", m.tol)
 	case equations[m.equation] == 0:
 		return fmt.Errorf("-mmpde must be 4, 5, 6, modified-5 or fixed, not %q", m.equation)
-	case given["accuracy"] && !(m.accuracy > 0 && m.accuracy < 1):
-		return fmt.Errorf("-accuracy must be above 0 and below 1, not %g", m.accuracy)
 	case given["accuracy"] && (given["n"] || given["tol"]):
 		return errors.New("-accuracy chooses -n and -tol itself, so leave them out")
-	case given["csv"] && m.csv == "":
-		return errors.New("-csv needs the name of a file")
-	case given["plot"] && !slices.Contains(plotFormats, formatOf(m.plot)):
-		return fmt.Errorf("-plot needs the name of a file that ends in .png, .svg, .pdf or .gif, not %q", m.plot)
-	case given["plot"] && filepath.Clean(m.plot) == filepath.Clean(m.csv):
-		return errors.New("-plot and -csv name the same file")
 	}
-	return nil
+	return m.commonFlags.check(given, append(slices.Clip(stillFormats), "gif"))
 }
 
 func parseTau(text string) (mmpde.TauRule, error) {

@@ -2,21 +2,13 @@ package main
 
 import (
 	"io"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/plot"
 
 	"github.com/movingmesh/movingmesh/mmpde"
 	"github.com/movingmesh/movingmesh/mmpde/meshplot"
 )
-
-var plotFormats = []string{"png", "svg", "pdf", "gif"}
-
-func formatOf(path string) string {
-	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
-}
 
 // draw writes a row of figures for each of the first few unknowns, and one for the mesh.
 func (j *solveJob) draw(sol *mmpde.Solution, w io.Writer) error {
@@ -30,8 +22,7 @@ func (j *solveJob) draw(sol *mmpde.Solution, w io.Writer) error {
 			components = append(components, u.Index)
 		}
 	}
-	format := formatOf(j.plot)
-	if format == "gif" {
+	if formatOf(j.plot) == "gif" {
 		return meshplot.WriteGIF(w, animate(sol, components))
 	}
 	var plots []*plot.Plot
@@ -50,12 +41,7 @@ func (j *solveJob) draw(sol *mmpde.Solution, w io.Writer) error {
 	if len(plots) == 3 {
 		figure = meshplot.Row(plots...)
 	}
-	width, height := figure.Size()
-	picture, err := figure.WriterTo(width, height, format)
-	if err == nil {
-		_, err = picture.WriteTo(w)
-	}
-	return err
+	return writeFigure(w, figure, j.plot)
 }
 
 // animate sets the animations of the components side by side.

@@ -77,23 +77,10 @@ func summariseSingularity(s *mmpde.Singularity) *singularitySummary {
 	return out
 }
 
-// ifFinite returns nil for the values that JSON cannot hold.
-func ifFinite(v float64) *float64 {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return nil
-	}
-	return &v
-}
-
 func summarise(job *solveJob, sol *mmpde.Solution, err error) summary {
 	last, work := sol.Last(), sol.Stats
 	s := summary{Status: string(sol.Status), Method: string(sol.Method), T: last.T, UMax: last.Max, N: max(len(last.X)-1, 0)}
-	for _, warning := range job.warnings {
-		s.Warnings = append(s.Warnings, warning.Error())
-	}
-	for _, warning := range sol.Warnings {
-		s.Warnings = append(s.Warnings, warning.Message)
-	}
+	s.Warnings = append(messages(job.warnings), messages(sol.Warnings)...)
 	if sol.Status == mmpde.Stopped && work.Steps == 0 && !job.stopGiven {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("the data start above the default stop, %.4g: give a higher -stop", job.settings.Stop.Level()))
 	}
@@ -159,8 +146,6 @@ func largestError(sol *mmpde.Solution, named []notation.Unknown) (largest float6
 	}
 	return largest
 }
-
-func (s summary) writeJSON(w io.Writer) error { return json.NewEncoder(w).Encode(s) }
 
 var unquoted = strings.NewReplacer(`"`, "", "[", "", "]", "", ",", " ")
 

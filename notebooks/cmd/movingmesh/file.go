@@ -21,28 +21,43 @@ func isFile(name string) bool {
 // defineFile defines a typed problem.
 func defineFile(path string) definer {
 	return func(flags *flag.FlagSet) func() (setup, error) {
-		var changes []notation.Parameter
-		flags.Func("set", "give a parameter of the file another value, as `NAME=VALUE`; may be repeated", func(text string) error {
-			name, number, ok := strings.Cut(text, "=")
-			if !ok {
-				return errors.New("want NAME=VALUE, such as eps=1e-3")
-			}
-			value, err := parseNumber(number)
-			changes = append(changes, notation.Parameter{Name: strings.TrimSpace(name), Value: value})
-			return err
-		})
+		read := addSetFlag(flags)
 		return func() (setup, error) {
-			model, err := readModel(path)
+			model, err := read(path)
 			if err != nil {
 				return setup{}, err
 			}
-			if len(changes) > 0 {
-				if model, err = model.WithAll(changes); err != nil {
-					return setup{}, fmt.Errorf("%s, with -set: %w", path, err)
-				}
-			}
-			return setup{problem: model.Problem(), unknowns: model.Unknowns(), warnings: model.Warnings()}, nil
+			return setupOf(model), nil
 		}
+	}
+}
+
+func setupOf(model *notation.Model) setup {
+	return setup{problem: model.Problem(), unknowns: model.Unknowns(), warnings: model.Warnings()}
+}
+
+// addSetFlag returns what reads a problem with the parameters that -set gave.
+func addSetFlag(flags *flag.FlagSet) (read func(path string) (*notation.Model, error)) {
+	var changes []notation.Parameter
+	flags.Func("set", "give a parameter of the file another value, as `NAME=VALUE`; may be repeated", func(text string) error {
+		name, number, ok := strings.Cut(text, "=")
+		if !ok {
+			return errors.New("want NAME=VALUE, such as eps=1e-3")
+		}
+		value, err := parseNumber(number)
+		changes = append(changes, notation.Parameter{Name: strings.TrimSpace(name), Value: value})
+		return err
+	})
+	return func(path string) (*notation.Model, error) {
+		model, err := readModel(path)
+		if err != nil || len(changes) == 0 {
+			return model, err
+		}
+		model, err = model.WithAll(changes)
+		if err != nil {
+			return nil, fmt.Errorf("%s, with -set: %w", path, err)
+		}
+		return model, nil
 	}
 }
 

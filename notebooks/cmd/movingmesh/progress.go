@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -8,6 +9,33 @@ import (
 	"sync/atomic"
 	"time"
 )
+
+// await does a long piece of work, and shows its progress on a terminal; elsewhere progress is nil.
+// With costly formulas a solver may be minutes from its next look at ctx, so soon after ctx ends
+// await gives up, with the zero result.
+func await[R any](ctx context.Context, stderr io.Writer, work func(progress func(fraction float64)) (R, error)) (R, error) {
+	var progress func(float64)
+	if isTerminal(stderr) {
+		line := startProgress(stderr)
+		defer line.stop()
+		progress = line.report
+	}
+	var result, none R
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = work(progress)
+		done <- err
+	}()
+	giveUp := make(chan struct{})
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(2*time.Second, func() { close(giveUp) }) })()
+	select {
+	case err := <-done:
+		return result, err
+	case <-giveUp:
+		return none, ctx.Err()
+	}
+}
 
 func isTerminal(w io.Writer) bool {
 	file, ok := w.(*os.File)
