@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/movingmesh/movingmesh/mmpde"
+	"github.com/movingmesh/movingmesh/mmpde/internal/charset"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/algebra"
-	"github.com/movingmesh/movingmesh/mmpde/notation/internal/charset"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/form"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/meaning"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/syntax"

@@ -2,6 +2,7 @@ package notation
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"math"
@@ -9,47 +10,65 @@ import (
 	"sync"
 
 	"github.com/movingmesh/movingmesh/mmpde"
+	"github.com/movingmesh/movingmesh/mmpde/internal/table"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/algebra"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/meaning"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/syntax"
-	"github.com/movingmesh/movingmesh/mmpde/notation/internal/table"
 )
 
 const tableMegabytes = 16
 
 // ReadTable reads measured data as a spreadsheet saves them, ready for [mmpde.Table].
-// The first column is x, and comes back increasing. The column of u is given by its
-// heading or its number from 1, or by "" if there is only one more.
+// The column that is headed x, t or time, or else the first, is x, and comes back
+// increasing. The column of u is given by its heading or its number from 1, or by "" if
+// there is only one more.
 //
 // The file, of at most 16 MB, may have a title and headings, empty rows, commas,
 // semicolons, tabs or spaces between its cells, decimal commas, and any encoding that
 // [Read] takes. What is ambiguous is an [*Error] that names the cause.
 func ReadTable(r io.Reader, column string) (x, u []float64, err error) {
+	x, u, _, err = readTable(r, "", column)
+	return x, u, err
+}
+
+func readTable(r io.Reader, argument, column string) (x, u []float64, doubts []*table.Error, err error) {
 	data, err := readAtMost(r, tableMegabytes)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, nil, err
 	}
-	err = errorOf(syntax.Catch(func() { x, u = table.Read(data, column) }))
-	return x, u, err
+	t, err := table.Read(data)
+	if err == nil {
+		x, u, err = t.Curve(argument, column)
+		doubts = t.Doubts
+	}
+	if slip := (*table.Error)(nil); errors.As(err, &slip) {
+		err = (*Error)(slip)
+	}
+	return x, u, doubts, err
+}
+
+// inTable says where in a table a slip lies.
+func inTable(file string, slip *Error) string {
+	return fmt.Sprintf("in row %d, column %d of the table %q, %s", slip.Line, slip.Column, syntax.Shorten(file), slip.Cause)
 }
 
 // tables holds the tables of a text, which its models share.
 type tables struct {
 	open   func(name string) (fs.File, error)
-	curves sync.Map // from a file and a column to a curve
+	curves sync.Map // from a file, an argument and a column to a curve
 }
 
-func (t *tables) load(at syntax.Position, file, column string) meaning.Curve {
-	key := [2]string{file, column}
+func (t *tables) load(at syntax.Position, file, argument, column string) meaning.Curve {
+	key := [3]string{file, argument, column}
 	if c, ok := t.curves.Load(key); ok {
 		return c.(meaning.Curve)
 	}
 	if t.open == nil {
 		at.Fail("solve it from a file, or call notation.Read", "no table can be opened here")
 	}
-	c, err := t.read(file, column)
+	c, err := t.read(file, argument, column)
 	if slip := (*Error)(nil); errors.As(err, &slip) {
-		at.Fail(slip.Mend, "in row %d, column %d of the table %q, %s", slip.Line, slip.Column, syntax.Shorten(file), slip.Cause)
+		at.Fail(slip.Mend, "%s", inTable(file, slip))
 	}
 	if failure := (*fs.PathError)(nil); errors.As(err, &failure) {
 		err = failure.Err
@@ -61,16 +80,20 @@ func (t *tables) load(at syntax.Position, file, column string) meaning.Curve {
 	return c
 }
 
-func (t *tables) read(name, column string) (meaning.Curve, error) {
+func (t *tables) read(name, argument, column string) (meaning.Curve, error) {
 	file, err := t.open(name)
 	if err != nil {
 		return meaning.Curve{}, err
 	}
-	x, u, err := ReadTable(file, column)
-	if err = errors.Join(err, file.Close()); err != nil {
+	x, u, doubts, err := readTable(file, argument, column)
+	err = errors.Join(err, file.Close())
+	if err != nil {
 		return meaning.Curve{}, err
 	}
 	c := meaning.Curve{From: x[0], To: x[len(x)-1], Gap: math.Inf(1)}
+	for _, d := range doubts {
+		c.Doubts = append(c.Doubts, syntax.Slip{Cause: inTable(name, (*Error)(d)), Mend: d.Mend})
+	}
 	height := slices.Max(u) - slices.Min(u)
 	for i := range x[1:] {
 		gap := x[i+1] - x[i]

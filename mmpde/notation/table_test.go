@@ -50,7 +50,6 @@ func TestAmbiguousTables(t *testing.T) {
 		"x,u\n0,l\n1,2\n2,3\n":      `"l" is not a number`,
 		"x,u\nO,1\n1,2\n2,3\n":      `"O" is not a number`,
 		"0,1\n1,2\nmean,1.5\n":      `"mean" is not a number`,
-		"u,Time (s)\n5,0\n6,1\n":    "line 2, column 2: it is ambiguous which column",
 		"5,0\n7,1\n6,2\n":           "which column",
 		"PK\x03\x04 a workbook 1,2": "CSV",
 	} {

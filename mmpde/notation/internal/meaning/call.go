@@ -177,7 +177,19 @@ func (r *reader) table(n *syntax.Node, args []*syntax.Node) value {
 	if len(args) == 3 {
 		column = args[2].Text
 	}
-	curve, argument := r.Table(args[0].Position, args[0].Text, column), r.real(args[1])
+	argument, name := r.real(args[1]), ""
+	switch {
+	case argument.Has(algebra.Space) && !argument.Has(^algebra.Space):
+		name = r.Space
+	case argument.Has(algebra.Time) && !argument.Has(^algebra.Time):
+		name = "t"
+	case args[1].Kind == syntax.Name:
+		name = args[1].Text
+	}
+	curve := r.Table(args[0].Position, args[0].Text, name, column)
+	for _, d := range curve.Doubts {
+		r.warn(n.Position, d.Mend, "%s", d.Cause)
+	}
 	r.warnReach(args[0], curve, argument)
-	return realValue(algebra.Measured(strings.TrimSpace("table "+args[0].Text+" "+column), curve.F, 1e-5*curve.Gap, curve.Sudden, argument))
+	return realValue(algebra.Measured(strings.TrimSpace("table "+args[0].Text+" "+column+" "+name), curve.F, 1e-5*curve.Gap, curve.Sudden, argument))
 }

@@ -91,8 +91,8 @@ type Options struct {
 	Values map[string]float64
 	// Unknowns says of names that nothing declares whether each is a Field or a Variable.
 	Unknowns map[string]algebra.Kind
-	// Table returns a measured function.
-	Table func(at syntax.Position, file, column string) Curve
+	// Table returns a measured function of the named argument, which may be "".
+	Table func(at syntax.Position, file, argument, column string) Curve
 }
 
 // A Curve is a function that was measured From one point To another, at least Gap apart.
@@ -101,6 +101,8 @@ type Curve struct {
 	From, To, Gap float64
 	// Sudden lists the rows at which it changes abruptly.
 	Sudden []float64
+	// Doubts are what its file may have meant otherwise.
+	Doubts []syntax.Slip
 }
 
 // The limits on a problem's size.

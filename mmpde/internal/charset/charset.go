@@ -27,7 +27,11 @@ func Decode(data []byte) string {
 			data = decoded
 		}
 	}
-	return fence.ReplaceAllString(lineEnds.Replace(string(data)), "")
+	text := lineEnds.Replace(string(data))
+	if strings.Contains(text, "```") {
+		return fence.ReplaceAllString(text, "")
+	}
+	return text
 }
 
 // detect returns nil for UTF-8.
