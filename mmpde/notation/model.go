@@ -27,6 +27,7 @@ type Model struct {
 	tables  *tables
 	changed map[string]float64
 
+	options    meaning.Options
 	parameters []meaning.Parameter
 	slips      []syntax.Slip
 	form       *form.Form
@@ -109,7 +110,8 @@ func (m *Model) built() (*Model, error) {
 // meaning there is tried as an unknown, which stands only if all else then fits.
 func (m *Model) build(unknowns map[string]algebra.Kind) *syntax.Slip {
 	slip := syntax.Catch(func() {
-		p := meaning.Interpret(m.file, meaning.Options{Values: m.changed, Unknowns: unknowns, Table: m.tables.load})
+		m.options = meaning.Options{Values: m.changed, Unknowns: unknowns, Table: m.tables.load}
+		p := meaning.Interpret(m.file, m.options)
 		m.parameters, m.slips, m.form = p.Parameters, p.Warnings, form.Find(p)
 		meaning.Guard(p.Equations[0].Position, func() { m.problem = problemOf(m.form) })
 	})

@@ -23,6 +23,8 @@ type Problem struct {
 	Parameters        []Parameter
 	// Warnings are what is allowed, but may well be a slip.
 	Warnings []syntax.Slip
+
+	reader *reader // which knows the names
 }
 
 // The sites of the ends, and of the first interface.
@@ -129,6 +131,7 @@ func Interpret(file *syntax.File, options Options) *Problem {
 		})
 	}
 	r.warnUnused()
+	r.reader = r
 	return r.Problem
 }
 
