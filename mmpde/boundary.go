@@ -4,7 +4,7 @@ import "math"
 
 // A Boundary is the condition p + q f = 0 at one end, where f is the flux.
 // Any function of this shape will do, so p may be nonlinear in u and both may
-// depend on t. Whether q is zero must not change during a run.
+// depend on t. Only the elements take one whose q jumps to or from zero.
 type Boundary func(t, u float64) (p, q float64)
 
 // Dirichlet returns the condition u = value.

@@ -80,6 +80,8 @@ func (j *job) unfitForDifferences() error {
 		field = "LeftCoupled"
 	case m.RightCoupled != nil:
 		field = "RightCoupled"
+	case m.ChangesKind(j.features.Jumps):
+		field = "A condition that changes its kind"
 	case m.Length() == 0:
 		field = "An interval of zero length"
 	case m.Ends != nil && !m.Endless() && !s.Stop.set && len(s.Events) == 0 && endsMeet(m, m.T1):

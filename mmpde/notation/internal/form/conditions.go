@@ -77,6 +77,9 @@ func (b *builder) findConditions() {
 		case len(given) > 0 && b.Periodic && site < meaning.FirstInterface:
 			given[0].Fail("remove it, or remove periodic", "a ring has no ends, and takes no boundary condition")
 		case site >= meaning.FirstInterface && !b.isProbe(site):
+			for _, c := range given {
+				always(c)
+			}
 			b.joinAt(site)
 		}
 	}
@@ -89,6 +92,11 @@ func (b *builder) findConditions() {
 		return
 	}
 	b.checkNotRing()
+	b.findEndsByPeriod()
+}
+
+// findEnds finds what must vanish at each end.
+func (b *builder) findEnds() {
 	var ends [2]end
 	for site := range ends {
 		ends[site] = b.assignEnd(site)
@@ -124,7 +132,7 @@ func (b *builder) giveConditionsToVariables() {
 			v.Fail("add a line "+v.Name+"' = ..., or one more condition", "nothing determines %s", v.Name)
 		}
 		i := b.surplus(given)
-		b.Variables[j].Residual = given[i].Residual
+		b.Variables[j].Residual = always(given[i])
 		b.conditions[site] = slices.Delete(given, i, i+1)
 	}
 }

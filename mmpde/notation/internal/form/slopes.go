@@ -82,7 +82,8 @@ func (known knownSlopes) learn(condition *expr, r Row, matched int) bool {
 	best := 0
 	for _, s := range slopesIn(condition) {
 		solved, ok := condition.Solve(s)
-		if !ok || r.order(s.Index) < 2 {
+		// A switch may take the slope out of the condition altogether.
+		if !ok || r.order(s.Index) < 2 || condition.Partial(s).Dt().Has(algebra.Impulse) {
 			continue
 		}
 		if merit := 1 + points(1, s.Index == matched) + points(2, condition.Partial(s).NeverZero()); merit > best {

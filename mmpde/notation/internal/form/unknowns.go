@@ -153,7 +153,7 @@ func (b *builder) joinRegions() {
 			kept = append(kept, e)
 			continue
 		}
-		for _, s := range e.Residual.Symbols(algebra.Point) {
+		for _, s := range always(e).Symbols(algebra.Point) {
 			joined[b.rename(algebra.Of(s), e.Position).Symbol] = true
 		}
 	}

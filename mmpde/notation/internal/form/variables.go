@@ -46,7 +46,7 @@ func (b *builder) findVariableEquations() {
 		case paired[n] < 0:
 			b.pending = append(b.pending, j)
 		default:
-			b.Variables[j].Residual = b.scalars[paired[n]].Residual
+			b.Variables[j].Residual = always(b.scalars[paired[n]])
 		}
 	}
 	b.scalars = nil
@@ -68,7 +68,7 @@ func (b *builder) claim(j int, evolves bool, e meaning.Equation) int {
 
 func (b *builder) solveForRate(j, equation int) {
 	e, rate := b.scalars[equation], algebra.Of(variable(j)).Dt()
-	value, ok := e.Residual.Solve(rate.Symbol)
+	value, ok := always(e).Solve(rate.Symbol)
 	if !ok {
 		e.Fail("write it as "+b.Variables[j].Name+"' = ...", "this cannot be solved for the rate of %s", b.Variables[j].Name)
 	}

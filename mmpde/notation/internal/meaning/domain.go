@@ -1,7 +1,6 @@
 package meaning
 
 import (
-	"math"
 	"slices"
 	"unicode/utf8"
 
@@ -77,10 +76,9 @@ func (r *reader) isInfinite(n *syntax.Node) bool {
 	return (n.Is("inf") || n.Is("infinity") || n.Is("Inf")) && r.definitions[n.Text] == nil
 }
 
-func (r *reader) readTimes() {
-	r.T1 = math.Inf(1)
+func (r *reader) readTimes(ranges []syntax.Range) {
 	given := map[*float64]int{}
-	for _, interval := range r.allRanges() {
+	for _, interval := range ranges {
 		if r.restricts(interval) {
 			continue
 		}

@@ -77,6 +77,8 @@ type Equation struct {
 	Residual, Left *algebra.Expr
 	// First and Last are the regions in which a PDE holds.
 	First, Last int
+	// During is set for a condition that holds for part of the run.
+	During *Period
 }
 
 // A Parameter is a name for a real number.
@@ -118,8 +120,9 @@ const (
 func Interpret(file *syntax.File, options Options) *Problem {
 	r := &reader{Options: options, Problem: new(Problem), file: file}
 	r.findCoordinates()
+	r.checkDelays()
 	statements := r.findNames()
-	r.readTimes()
+	r.readPeriods(statements)
 	r.readSites(statements)
 	for _, s := range statements {
 		Guard(s.Position, func() { r.readStatement(s) })
@@ -163,6 +166,7 @@ type reader struct {
 	inOrder     []*definition
 	unknowns    map[string]value
 	hasComplex  bool
+	hasPeriods  bool // a range of t after an equation says when that holds
 
 	bound       map[string]value // the arguments of the function being read
 	atStart     bool             // an initial value is being read

@@ -30,9 +30,10 @@ func (r *reader) readStatement(e syntax.Equation) {
 	left, right := r.eval(e.Left), r.eval(e.Right)
 	residual := right.sub(left)
 	first, last := r.regions(e)
-	parts := []Equation{{e.Position, residual.re, left.re, first, last}}
+	during := r.during(e, residual)
+	parts := []Equation{{e.Position, residual.re, left.re, first, last, during}}
 	if !residual.im.IsZero() {
-		parts = append(parts, Equation{e.Position, residual.im, left.im, first, last})
+		parts = append(parts, Equation{e.Position, residual.im, left.im, first, last, during})
 	}
 	if len(parts) == 2 && residual.re.IsZero() {
 		parts = parts[1:]
@@ -129,6 +130,9 @@ func (r *reader) setInitial(e syntax.Equation, u Unknown, order int, value *alge
 var notGiven = algebra.Call("log", algebra.Sub(algebra.Number(-1), algebra.Pow(algebra.X, 2)))
 
 func (r *reader) checkStart(time *syntax.Node) {
+	if r.real(time).Has(algebra.Time) && !r.atStart {
+		failDelay(time)
+	}
 	if r.atStart && !math.IsInf(r.T1, 1) && r.real(time).Agrees(algebra.Number(r.T1)) {
 		time.Fail(fmt.Sprintf("to run back from a final value, let t be the time that is left: change the sign of u_t, and give u(%s, %g)", r.Space, r.T0),
 			"an unknown can be given only at the first time, %g", r.T0)
