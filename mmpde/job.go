@@ -15,7 +15,8 @@ import (
 
 // A job is a checked problem with its settings, whichever method is to take it.
 type job struct {
-	model *model.Model
+	model      *model.Model
+	coordinate string
 	// given are the settings as the user gave them.
 	given Settings
 	// settings have their defaults, and choices say why.
@@ -41,7 +42,7 @@ func newJob(ctx context.Context, p Problem, given *Settings) (*job, error) {
 	if err != nil {
 		return nil, err
 	}
-	j := &job{model: m, given: settings, settings: &settings}
+	j := &job{model: m, coordinate: cmp.Or(p.coordinate(), "x"), given: settings, settings: &settings}
 	if err := settings.checkElements(m); err != nil {
 		return nil, err
 	}
@@ -89,7 +90,7 @@ func (j *job) emptySolution(status Status) *Solution {
 	s := j.settings
 	sol := &Solution{
 		Status: status, Method: ByDifferences, Names: j.model.Names, Variables: variableNames(j.model), Choices: j.choices, job: j,
-		Estimate: Estimate{Error: math.Inf(1), N: s.N, Order: s.Order, RelTol: s.RelTol},
+		Coordinate: j.coordinate, Estimate: Estimate{Error: math.Inf(1), N: s.N, Order: s.Order, RelTol: s.RelTol},
 	}
 	if s.Elements != nil {
 		sol.Method, sol.Estimate.Degree = ByElements, s.Elements.Degree

@@ -15,7 +15,7 @@ import (
 // Samples are a solution on a grid of times and places.
 type Samples struct {
 	T, X []float64
-	// U[k][i][j] is component k at T[i] and X[j]. It is NaN where a moving end leaves X[j] outside the interval.
+	// U[k][i][j] is component k at T[i] and X[j]. It is NaN where it has no value, as beyond a moving end.
 	U [][][]float64
 	// Values[k][i] is variable k at T[i].
 	Values [][]float64
@@ -35,6 +35,13 @@ func (s *Solution) Sample(ctx context.Context, times, places []float64) (*Sample
 	if float64(len(times))*float64(len(places)+2)*float64(unknowns) > maxStored {
 		return nil, refuse("the grid", "of %d times and %d places would pass the limit of 2 GB", len(times), len(places))
 	}
+	m := s.job.model
+	for _, x := range places {
+		x = snap(x, m.X0, m.X1, endSlack*m.Length())
+		if !num.Finite(x) || !m.Periodic && !m.EndsMove() && (x < m.X0 || x > m.X1) {
+			return nil, refuse("a place", "must be finite and lie in [%g, %g], not %g", m.X0, m.X1, x)
+		}
+	}
 	g := &Samples{
 		T: slices.Clone(times), X: slices.Clone(places),
 		U: make([][][]float64, components), Values: make([][]float64, len(s.Variables)), ErrorBars: make([][]float64, unknowns),
@@ -53,11 +60,7 @@ func (s *Solution) Sample(ctx context.Context, times, places []float64) (*Sample
 			return nil, errBrokenFrame
 		}
 		for k := range g.U {
-			row, err := f.sample(k, places, s.job.model.EndsMove())
-			if err != nil {
-				return nil, err
-			}
-			g.U[k] = append(g.U[k], row)
+			g.U[k] = append(g.U[k], f.sample(k, places))
 		}
 		for k, v := range f.Values {
 			g.Values[k] = append(g.Values[k], v)
@@ -69,22 +72,19 @@ func (s *Solution) Sample(ctx context.Context, times, places []float64) (*Sample
 	return g, nil
 }
 
-// sample evaluates component k, allowing for an end that was typed with fewer digits, as pi is.
-func (f Frame) sample(k int, places []float64, endsMove bool) ([]float64, error) {
-	const slack = 1e-9
+// endSlack, a share of the interval, allows for an end that was typed with fewer digits, as pi is.
+const endSlack = 1e-9
+
+func (f Frame) sample(k int, places []float64) []float64 {
 	from, to, row := f.X[0], f.X[len(f.X)-1], make([]float64, len(places))
 	for j, x := range places {
-		u, _, err := f.Eval(k, snap(x, from, to, slack*(to-from)))
-		switch {
-		case err == nil:
-			row[j] = u
-		case endsMove && num.Finite(x):
-			row[j] = math.NaN()
-		default:
-			return nil, err
+		u, _, err := f.Eval(k, snap(x, from, to, endSlack*(to-from)))
+		if err != nil {
+			u = math.NaN()
 		}
+		row[j] = u
 	}
-	return row, nil
+	return row
 }
 
 // snap moves a finite v into an interval that it only just misses.

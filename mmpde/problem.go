@@ -11,7 +11,12 @@ import (
 type Problem interface {
 	// posed returns the problem in the one form, unchecked.
 	posed() (*model.Model, error)
+	coordinate() string
 }
+
+func (p Scalar) coordinate() string { return p.Coordinate }
+func (p System) coordinate() string { return p.Coordinate }
+func (Given) coordinate() string    { return "" }
 
 // A Geometry is the exponent m of the problem form.
 type Geometry int
@@ -31,6 +36,8 @@ const (
 type Scalar struct {
 	// Name names the unknown in figures and files. Empty means u.
 	Name string
+	// Coordinate names x in figures. Empty means x.
+	Coordinate string
 	// X0 < X1 are the ends of the interval. They may be equal if an end moves.
 	X0, X1 float64
 	// T0 < T1 are the first and last times. With T1 = +Inf the run goes on
@@ -84,10 +91,11 @@ type Scalar struct {
 // for each component. It must not keep or change the other slices.
 type System struct {
 	// Names names the components, and so gives their number.
-	Names    []string
-	X0, X1   float64
-	T0, T1   float64
-	Geometry Geometry
+	Names      []string
+	Coordinate string
+	X0, X1     float64
+	T0, T1     float64
+	Geometry   Geometry
 	// Capacity may be zero for some components. Their initial values are then
 	// only a guess, which Solve corrects.
 	Capacity    func(c []float64, x, t float64, u, ux []float64)

@@ -26,6 +26,8 @@ type Solution struct {
 	Warnings []Warning
 	// Names are the names of the components.
 	Names []string
+	// Coordinate is the name of x.
+	Coordinate string
 	// Variables are the names of the unknowns that depend on t alone.
 	Variables []string
 	// Frames are states at evenly spaced step numbers, so they crowd where

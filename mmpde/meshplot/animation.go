@@ -51,7 +51,7 @@ func Animation(sol *mmpde.Solution, options ...Option) []*plot.Plot {
 	f.steady = true
 
 	plots := make([]*plot.Plot, len(frames))
-	for j, caption := range captions(frames) {
+	for j, caption := range captions(frames, v.largest) {
 		still := *f
 		still.title = strings.TrimPrefix(f.title+",  "+caption, ",  ")
 		dots := v.dots(j, blue)
@@ -69,12 +69,12 @@ func Animation(sol *mmpde.Solution, options ...Option) []*plot.Plot {
 }
 
 // captions says when each frame is.
-func captions(frames []mmpde.Frame) []string {
+func captions(frames []mmpde.Frame, largest string) []string {
 	texts := axes.DistinctLabels(clock(AgainstTime).times(frames))
 	for j, frame := range frames {
 		texts[j] = "t = " + texts[j]
 		if isTimeLeft(frame.TimeLeft) {
-			texts[j] = "t* − t = " + axes.Rounded(frame.TimeLeft, 3) + ",  max u = " + axes.Rounded(frame.Max, 3)
+			texts[j] = "t* − t = " + axes.Rounded(frame.TimeLeft, 3) + ",  " + largest + " = " + axes.Rounded(frame.Max, 3)
 		}
 	}
 	return texts

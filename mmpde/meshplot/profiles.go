@@ -131,7 +131,7 @@ func (f *figure) frameLabels(v *view) (title string, labels []string) {
 	case singular && v.bounded:
 		return "t* − t", axes.DistinctLabels(left)
 	case singular || flag == ByMax:
-		return "max u", axes.DistinctLabels(maxima)
+		return v.largest, axes.DistinctLabels(maxima)
 	}
 	return "t", axes.DistinctLabels(times)
 }

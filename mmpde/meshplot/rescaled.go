@@ -74,8 +74,8 @@ func (f *figure) addCollapse(sol *mmpde.Solution) error {
 	} else {
 		f.key = stepKey("s = t* − t", labels)
 	}
-	f.x = axis{label: "(x − x*) / sⁿ,  n = " + exponentText(z.Width), tight: true}
-	f.y = axis{label: z.quantity(sol.Names)}
+	f.x = axis{label: "(" + fromPeak(coordinateOf(sol)) + ") / sⁿ,  n = " + exponentText(z.Width), tight: true}
+	f.y = axis{label: z.quantity(sol.Names, coordinateOf(sol))}
 	for _, e := range []mmpde.Exponent{z.Height, z.Width} {
 		if !e.Drifts && e.Error > looseExponent {
 			f.note("an exponent is uncertain, by " + axes.Rounded(e.Error, 1))
@@ -290,13 +290,15 @@ func (z *zoom) profile(f mmpde.Frame, window span) *curve {
 }
 
 // quantity labels the vertical axis.
-func (z *zoom) quantity(names []string) string {
+func (z *zoom) quantity(names []string, x string) string {
 	name := cmp.Or(z.Name, "u")
 	switch {
 	case z.logRate != 0:
-		return name + " − " + name + "(x*)"
-	case z.Kind == mmpde.Steepening:
+		return name + " − " + name + "(" + x + "*)"
+	case z.Kind == mmpde.Steepening && x == "x":
 		name += "ₓ"
+	case z.Kind == mmpde.Steepening:
+		name = "(∂" + name + "/∂" + x + ")"
 	case z.Kind == mmpde.Quenching && z.Limit > 0:
 		name = "|" + name + " − " + axes.Rounded(z.Limit, 6) + "|"
 	case z.Kind == mmpde.Quenching && z.Limit < 0:

@@ -20,6 +20,7 @@ type view struct {
 	space    axis
 	bounded  bool   // it ends on a singularity in which u does not grow
 	quantity string // the name of u
+	largest  string // the name of a frame's Max
 	against  Flag
 
 	// These are set only if time runs upward.
@@ -39,15 +40,17 @@ type chart func(x float64) float64
 // need them to hold values.
 func (f *figure) view(sol *mmpde.Solution, frames []mmpde.Frame, meshOnly bool, spaces ...Flag) (*view, error) {
 	v := &view{frames: frames, against: f.choice(spaces...)}
+	v.largest = largestName(sol)
 	v.bounded = sol != nil && sol.Singularity != nil && sol.Singularity.Kind != mmpde.Growth
-	v.space = axis{label: "x", tight: true}
+	name := coordinateOf(sol)
+	v.space = axis{label: name, tight: true}
 	switch v.against {
 	case AgainstXi:
 		v.space.label = "ξ"
 	case AgainstDistance:
-		v.space.label, v.space.log = "|x − x*|", true
+		v.space.label, v.space.log = "|"+fromPeak(name)+"|", true
 	case Rescaled:
-		v.space.label, v.space.fixed = "(x − x*) / half-width", &span{-rescaledReach, rescaledReach, true}
+		v.space.label, v.space.fixed = "("+fromPeak(name)+") / half-width", &span{-rescaledReach, rescaledReach, true}
 	}
 	needValues := !meshOnly || v.against == AgainstDistance || v.against == Rescaled
 	for _, frame := range frames {
@@ -134,6 +137,26 @@ func (f *figure) quantityName(sol *mmpde.Solution, frame mmpde.Frame) string {
 		return fmt.Sprintf("component %d", f.component)
 	}
 	return "u"
+}
+
+func coordinateOf(sol *mmpde.Solution) string {
+	if sol == nil || sol.Coordinate == "" {
+		return "x"
+	}
+	return sol.Coordinate
+}
+
+func fromPeak(x string) string { return x + " − " + x + "*" }
+
+// largestName has no unknown's name in a system, where Max is over them all.
+func largestName(sol *mmpde.Solution) string {
+	switch {
+	case sol == nil || len(sol.Names) == 0:
+		return "max u"
+	case len(sol.Names) == 1:
+		return "max " + sol.Names[0]
+	}
+	return "max"
 }
 
 // normalize divides each frame's values by their largest size.

@@ -19,7 +19,7 @@ func problemOf(f *form.Form) mmpde.Problem {
 	if len(f.Components) == 1 && len(f.Variables) == 0 && leftPlain && rightPlain {
 		r := f.Row(0)
 		return mmpde.Scalar{
-			Name: f.Components[0].Name, Method: mmpde.ByElements, Switched: f.Switched(),
+			Name: f.Components[0].Name, Coordinate: f.Space, Method: mmpde.ByElements, Switched: f.Switched(),
 			X0: f.X0, X1: f.X1, T0: f.T0, T1: f.T1, Geometry: mmpde.Geometry(f.Geometry),
 			Periodic: f.Periodic, Ends: endsOf(f), Initial: f.Components[0].Initial,
 			Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places,
@@ -44,7 +44,7 @@ func slope(k int) *expr { return algebra.Of(algebra.Symbol{Kind: algebra.Field, 
 
 func systemOf(f *form.Form) mmpde.System {
 	s := mmpde.System{
-		Method: mmpde.ByElements, Switched: f.Switched(),
+		Coordinate: f.Space, Method: mmpde.ByElements, Switched: f.Switched(),
 		X0: f.X0, X1: f.X1, T0: f.T0, T1: f.T1, Geometry: mmpde.Geometry(f.Geometry),
 		Periodic: f.Periodic, Ends: endsOf(f), Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places,
 		Initial: func(u []float64, x float64) {

@@ -31,7 +31,7 @@ The named problems, with the flags that are theirs alone:
 
 `
 
-const methodFlagNames = "-n, -tol, -mmpde, -tau, -ip, -order and -upwind"
+const methodFlagNames = "-n, -tol, -mmpde, -monitor, -tau, -ip, -order and -upwind"
 
 func solveCommand(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	job, err := parseSolve(args, stderr)
@@ -59,6 +59,9 @@ func solveCommand(ctx context.Context, args []string, stdout, stderr io.Writer) 
 		solveErr = nil // The comparison of a good mesh with a bad one is a use of its own.
 	}
 	r := report{summary: s, warnings: s.Warnings, text: s.writeText, csv: sol.WriteCSV, plot: func(w io.Writer) error { return job.draw(sol, w) }}
+	if s.gridSummary != nil {
+		r.csv = s.writeCSV
+	}
 	if len(sol.Frames) == 0 {
 		r.csv = func(io.Writer) error { return errors.New("there is no solution to write") }
 		r.plot = r.csv
@@ -73,7 +76,7 @@ type solveJob struct {
 	title     string
 	blowup    bool
 	stopGiven bool
-	at        []float64
+	at, times []float64
 }
 
 func (j *solveJob) solve(ctx context.Context, stderr io.Writer) (*mmpde.Solution, error) {

@@ -8,6 +8,7 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,7 +20,8 @@ type methodFlags struct {
 	commonFlags
 	n, ip, order    int
 	equation, tau   string
-	at              []float64
+	at, times       []float64
+	monitor         mmpde.Monitor
 	tol, stop, end  float64
 	upwind, checked bool
 }
@@ -36,9 +38,14 @@ func addMethodFlags(flags *flag.FlagSet) *methodFlags {
 	flags.BoolVar(&m.checked, "check", false, "give a run with the paper's settings its true error, by solving again with the elements")
 	flags.Float64Var(&m.stop, "stop", 0, "stop when max |u| reaches `UMAX` (default for blow-up: when the monitor reaches 1e12)")
 	flags.Float64Var(&m.end, "end", 0, "the final time `T` (default the problem's)")
-	m.add(flags, commandHelp{accuracy: "in t* or in u at the final time", csv: "the frames", plot: "the solution"})
+	m.add(flags, commandHelp{accuracy: "in t*, or in u at the final time and at -times", csv: "the frames, or with -times that grid,", plot: "the solution"})
 	flags.Lookup("plot").Usage += ", or an animated .gif"
 	rangeFlag(flags, &m.at, "at", maxSamples, "print each unknown at `X`")
+	rangeFlag(flags, &m.times, "times", maxTimes, "hold the accuracy, and give each unknown, at the time `T` too")
+	flags.Func("monitor", "the paper's monitor, by `NAME`: "+monitorNames+"\n(default the problem's, or auto)", func(text string) (err error) {
+		m.monitor, err = parseMonitor(text)
+		return err
+	})
 	return m
 }
 
@@ -53,7 +60,7 @@ func (m *methodFlags) job(flags *flag.FlagSet, setup setup, subject string) (*so
 	if err := cmp.Or(m.check(given), checkPlaces(setup.problem, m.at)); err != nil {
 		return nil, err
 	}
-	j := &solveJob{setup: setup, title: filepath.Base(subject), at: m.at, commonFlags: m.commonFlags}
+	j := &solveJob{setup: setup, title: filepath.Base(subject), at: m.at, times: m.times, commonFlags: m.commonFlags}
 	if j.settings == nil {
 		j.settings = new(mmpde.Settings)
 	} else if !given["accuracy"] {
@@ -70,7 +77,10 @@ func (m *methodFlags) job(flags *flag.FlagSet, setup setup, subject string) (*so
 	if given["tol"] {
 		s.RelTol, s.AbsTol = m.tol, m.tol
 	}
-	s.Upwind, s.Check = m.upwind, m.checked
+	s.Upwind, s.Check, s.Times = m.upwind, m.checked, m.times
+	if given["monitor"] {
+		s.Monitor = m.monitor
+	}
 	if given["mmpde"] {
 		s.Equation = equations[m.equation]
 	}
@@ -96,7 +106,7 @@ func (m *methodFlags) job(flags *flag.FlagSet, setup setup, subject string) (*so
 	if given["tau"] {
 		s.Tau, err = parseTau(m.tau)
 	}
-	return j, err
+	return j, cmp.Or(err, checkTimes(j.problem, m.times, m.at))
 }
 
 // stopAt ends the run where max |u| reaches a level. A Stop would count the components
@@ -122,7 +132,7 @@ func (j *solveJob) stopAt(level float64) {
 	}}}
 }
 
-const maxCells, maxSamples = 1_000_000, 1_000_000
+const maxCells = 1_000_000
 
 // check refuses the values that the library would take for "use the default".
 func (m *methodFlags) check(given map[string]bool) error {
@@ -141,6 +151,28 @@ func (m *methodFlags) check(given map[string]bool) error {
 		return errors.New("-accuracy chooses -n and -tol itself, so leave them out")
 	}
 	return m.commonFlags.check(given, append(slices.Clip(stillFormats), "gif"))
+}
+
+const monitorNames = "auto, arclength, curvature, l2, h1, exp, or power=P for |u|^(P-1)"
+
+var monitors = map[string]func() mmpde.Monitor{
+	"auto": mmpde.AutoMonitor, "arclength": mmpde.Arclength, "curvature": mmpde.Curvature,
+	"l2": mmpde.OptimalL2, "h1": mmpde.OptimalH1, "exp": mmpde.Exponential, "exponential": mmpde.Exponential,
+}
+
+func parseMonitor(text string) (mmpde.Monitor, error) {
+	name, number, _ := strings.Cut(strings.ToLower(text), "=")
+	if name == "power" {
+		p, err := parseNumber(number)
+		if err != nil || !(p > 1) || math.IsInf(p, 1) {
+			return nil, errors.New("want a finite exponent above 1, as in power=2")
+		}
+		return mmpde.Power(p), nil
+	}
+	if monitor, ok := monitors[strings.ToLower(text)]; ok {
+		return monitor(), nil
+	}
+	return nil, errors.New("want " + monitorNames)
 }
 
 func parseTau(text string) (mmpde.TauRule, error) {

@@ -9,6 +9,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/movingmesh/movingmesh/mmpde"
@@ -34,15 +35,20 @@ type summary struct {
 	Amplification   *float64              `json:"amplification,omitempty"`
 	At              map[string][]*float64 `json:"at,omitempty"`
 	Values          map[string]*float64   `json:"values,omitempty"`
-	N               int                   `json:"n"`
-	Steps           int                   `json:"steps"`
-	Residuals       int                   `json:"residuals"`
-	Jacobians       int                   `json:"jacobians"`
-	Seconds         float64               `json:"seconds"`
-	Warnings        []string              `json:"warnings,omitempty"`
-	Error           string                `json:"error,omitempty"`
+	*gridSummary
+	N         int      `json:"n"`
+	Steps     int      `json:"steps"`
+	Residuals int      `json:"residuals"`
+	Jacobians int      `json:"jacobians"`
+	Seconds   float64  `json:"seconds"`
+	Warnings  []string `json:"warnings,omitempty"`
+	Error     string   `json:"error,omitempty"`
 
-	readings []reading // At and Values, in order
+	// final holds At and Values in order, at the places.
+	final  []column
+	places []float64
+	// filed says that the grid goes to a file, and so not into the text.
+	filed bool
 }
 
 // A singularitySummary is what is known of a singularity beside its time.
@@ -79,12 +85,13 @@ func summariseSingularity(s *mmpde.Singularity) *singularitySummary {
 
 func summarise(job *solveJob, sol *mmpde.Solution, err error) summary {
 	last, work := sol.Last(), sol.Stats
-	s := summary{Status: string(sol.Status), Method: string(sol.Method), T: last.T, UMax: last.Max, N: max(len(last.X)-1, 0)}
+	s := summary{Status: string(sol.Status), Method: string(sol.Method), T: last.T, UMax: last.Max, N: max(len(last.X)-1, 0), filed: job.csv != ""}
 	s.Warnings = append(messages(job.warnings), messages(sol.Warnings)...)
 	if sol.Status == mmpde.Stopped && work.Steps == 0 && !job.stopGiven {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("the data start above the default stop, %.4g: give a higher -stop", job.settings.Stop.Level()))
 	}
 	s.readValues(job, sol)
+	s.readGrid(job, sol)
 	if err != nil {
 		s.Error = err.Error()
 	}
@@ -152,7 +159,8 @@ var unquoted = strings.NewReplacer(`"`, "", "[", "", "]", "", ",", " ")
 // writeText prints the JSON object's members one to a line, then the values. Warnings and errors
 // are left to the standard error.
 func (s summary) writeText(w io.Writer) error {
-	s.Warnings, s.Error, s.At, s.Values = nil, "", nil, nil
+	grid, digits := s.gridSummary, s.digits()
+	s.Warnings, s.Error, s.At, s.Values, s.gridSummary = nil, "", nil, nil, nil
 	object, err := json.Marshal(s)
 	if err != nil {
 		return err
@@ -160,19 +168,62 @@ func (s summary) writeText(w io.Writer) error {
 	var text bytes.Buffer
 	members := json.NewDecoder(bytes.NewReader(object))
 	for _, err = members.Token(); err == nil && members.More(); {
-		key, _ := members.Token()
+		token, _ := members.Token()
+		key, _ := token.(string)
 		var value json.RawMessage
 		err = members.Decode(&value)
-		fmt.Fprintf(&text, "%-15s %s\n", key, unquoted.Replace(string(value)))
+		words := strings.Fields(unquoted.Replace(string(value)))
+		for i, word := range words {
+			if v, err := strconv.ParseFloat(word, 64); err == nil && !bytes.Contains(value, []byte(`"`)) {
+				words[i] = digits(key, v)
+			}
+		}
+		fmt.Fprintf(&text, "%-15s %s\n", key, strings.Join(words, " "))
 	}
 	if err != nil {
 		return err
 	}
-	for _, r := range s.readings {
-		if r.value != nil {
-			fmt.Fprintf(&text, "%-15s %v\n", r.label, *r.value)
+	for _, c := range s.final {
+		switch {
+		case c.ofTimeAlone:
+			fmt.Fprintf(&text, "%-15s %s\n", c.name+"(t)", formatWithin(c.values[0][0], c.bars[0]))
+		case grid == nil:
+			for i, x := range s.places {
+				if v := c.values[0][i]; !math.IsNaN(v) {
+					fmt.Fprintf(&text, "%-15s %s\n", fmt.Sprintf("%s(%g)", c.name, x), formatWithin(v, c.bars[0]))
+				}
+			}
 		}
 	}
-	_, err = text.WriteTo(w)
+	if grid != nil && !s.filed {
+		err = grid.writeText(&text)
+	}
+	if err == nil {
+		_, err = text.WriteTo(w)
+	}
 	return err
+}
+
+// digits returns what prints the value of a key to the digits that mean something.
+func (s summary) digits() func(key string, v float64) string {
+	bars := map[string]*float64{"t": s.TStarError, "tstar": s.TStarError, "umax": s.ErrorEstimate}
+	if s.Status == string(mmpde.Finished) {
+		bars["t"] = new(float64)
+	}
+	if s.singularitySummary != nil {
+		bars["height_exponent"], bars["width_exponent"] = s.HeightError, s.WidthError
+	}
+	return func(key string, v float64) string {
+		switch {
+		case bars[key] != nil:
+			return formatWithin(v, *bars[key])
+		case strings.Contains(key, "error"):
+			return formatBar(v)
+		case slices.Contains([]string{"n", "steps", "residuals", "jacobians"}, key):
+			return strconv.FormatFloat(v, 'f', 0, 64)
+		case slices.Contains([]string{"seconds", "amplification", "reached", "cos2_deviation"}, key):
+			return strconv.FormatFloat(v, 'g', 3, 64)
+		}
+		return formatWithin(v, math.Inf(1))
+	}
 }

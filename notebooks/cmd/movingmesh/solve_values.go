@@ -1,8 +1,10 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/movingmesh/movingmesh/mmpde"
@@ -23,10 +25,56 @@ func (j *solveJob) unknownsOf(sol *mmpde.Solution) []notation.Unknown {
 	return unknowns
 }
 
-// A reading is one unknown's value: at a place, or of t alone.
-type reading struct {
-	label string
-	value *float64
+// A column is one of the quantities that the user knows by name, sampled on a grid.
+type column struct {
+	name        string
+	ofTimeAlone bool
+	values      []numbers // for each time, over the places; NaN where there is none
+	bars        numbers   // for each time
+}
+
+// sample returns the unknowns, and the modulus of any that is complex, at times that the
+// run has recorded or did not reach.
+func (j *solveJob) sample(sol *mmpde.Solution, times, places []float64) (columns []column) {
+	unknowns := j.unknownsOf(sol)
+	for _, u := range unknowns {
+		columns = append(columns, column{name: u.Name, ofTimeAlone: u.OfTimeAlone})
+	}
+	nothing := slices.Repeat([]float64{math.NaN()}, max(len(places), 1))
+	for _, t := range times {
+		g, err := sol.Sample(context.Background(), []float64{t}, places)
+		for n, u := range unknowns {
+			c, values, bar := &columns[n], nothing, math.Inf(1)
+			switch {
+			case err != nil:
+			case u.OfTimeAlone:
+				values, bar = g.Values[u.Index], g.ErrorBars[len(g.U)+u.Index][0]
+			default:
+				values, bar = g.U[u.Index][0], g.ErrorBars[u.Index][0]
+			}
+			c.values, c.bars = append(c.values, values), append(c.bars, bar)
+		}
+	}
+	for n := len(columns) - 1; n > 0; n-- {
+		if strings.HasPrefix(columns[n].name, "im(") {
+			columns = slices.Insert(columns, n+1, modulus(columns[n-1], columns[n]))
+		}
+	}
+	return columns
+}
+
+func modulus(re, im column) column {
+	hypot := func(a, b numbers) (c numbers) {
+		for i := range a {
+			c = append(c, math.Hypot(a[i], b[i]))
+		}
+		return c
+	}
+	abs := column{name: "abs" + strings.TrimPrefix(im.name, "im"), ofTimeAlone: im.ofTimeAlone, bars: hypot(re.bars, im.bars)}
+	for i := range re.values {
+		abs.values = append(abs.values, hypot(re.values[i], im.values[i]))
+	}
+	return abs
 }
 
 // readValues gives the summary each unknown at the final time.
@@ -36,56 +84,68 @@ func (s *summary) readValues(job *solveJob, sol *mmpde.Solution) {
 		return
 	}
 	s.At, s.Values = map[string][]*float64{}, map[string]*float64{}
-	add := func(name string, x, value float64) {
-		s.At[name] = append(s.At[name], ifFinite(value))
-		s.readings = append(s.readings, reading{fmt.Sprintf("%s(%g)", name, x), ifFinite(value)})
-	}
-	var largest float64
-	unknowns := job.unknownsOf(sol)
-	for _, u := range unknowns {
-		if u.OfTimeAlone {
-			s.Values[u.Name] = ifFinite(last.Values[u.Index])
-			s.readings = append(s.readings, reading{u.Name + "(t)", s.Values[u.Name]})
+	s.places, s.final = job.at, job.sample(sol, []float64{last.T}, job.at)
+	outside := slices.Repeat([]bool{true}, len(job.at))
+	for _, c := range s.final {
+		if c.ofTimeAlone {
+			s.Values[c.name] = ifFinite(c.values[0][0])
 			continue
 		}
-		for _, x := range job.at {
-			add(u.Name, x, valueAt(last, u.Index, x))
-		}
-		// The real part is the component before the imaginary.
-		name, isImaginary := strings.CutPrefix(u.Name, "im(")
-		for i, v := range last.U[u.Index] {
-			if isImaginary {
-				v = math.Hypot(v, last.U[u.Index-1][i])
-			}
-			largest = max(largest, math.Abs(v))
-		}
-		for _, x := range job.at {
-			if isImaginary {
-				add("abs("+name, x, math.Hypot(valueAt(last, u.Index, x), valueAt(last, u.Index-1, x)))
-			}
+		for i := range job.at {
+			s.At[c.name] = append(s.At[c.name], ifFinite(c.values[0][i]))
+			outside[i] = outside[i] && math.IsNaN(c.values[0][i])
 		}
 	}
-	if job.unknowns != nil && len(sol.Names) > 1 && ifFinite(largest) != nil {
+	if largest := largestNamed(last, job.unknowns); job.unknowns != nil && len(sol.Names) > 1 && ifFinite(largest) != nil {
 		s.UMax = largest // A frame's Max takes in the components that stand for derivatives.
 	}
-	for _, x := range job.at {
-		if math.IsNaN(valueAt(last, 0, x)) {
-			s.Warnings = append(s.Warnings, fmt.Sprintf("-at %g is outside the last interval, from %g to %g", x, last.X[0], last.X[len(last.X)-1]))
+	// On a grid over space and time, gaps beyond a moving end are to be expected.
+	if i := slices.Index(outside, true); i >= 0 && job.times == nil {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("-at %g is outside the last interval, from %g to %g", job.at[i], last.X[0], last.X[len(last.X)-1]))
+		if slices.Contains(outside[i+1:], true) {
+			s.Warnings[len(s.Warnings)-1] += ", and so are later places"
 		}
 	}
 }
 
-// valueAt is NaN outside the interval, but allows for the rounding of an end such as pi.
-func valueAt(f mmpde.Frame, k int, x float64) float64 {
-	from, to := f.X[0], f.X[len(f.X)-1]
-	if inside := min(max(x, from), to); math.Abs(x-inside) <= endSlack*(to-from) {
-		x = inside
+// largestNamed returns the largest size of the unknowns of x and t, between the nodes too.
+func largestNamed(f mmpde.Frame, unknowns []notation.Unknown) (largest float64) {
+	for _, u := range unknowns {
+		if u.OfTimeAlone {
+			continue
+		}
+		size := func(x float64) float64 {
+			v, _, _ := f.Eval(u.Index, x)
+			if strings.HasPrefix(u.Name, "im(") { // The real part is the component before.
+				re, _, _ := f.Eval(u.Index-1, x)
+				return math.Hypot(re, v)
+			}
+			return math.Abs(v)
+		}
+		sizes := make([]float64, len(f.X))
+		for i, x := range f.X {
+			sizes[i] = size(x)
+		}
+		for i, v := range sizes {
+			before, after := max(i-1, 0), min(i+1, len(sizes)-1)
+			if v > 0 && v >= max(sizes[before], sizes[after]) {
+				largest = max(largest, v, summit(size, f.X[before], f.X[after]))
+			}
+		}
 	}
-	u, _, err := f.Eval(k, x)
-	if err != nil {
-		return math.NaN()
+	return largest
+}
+
+// summit returns the top of a function that has one between a and b, by ternary search.
+func summit(f func(float64) float64, a, b float64) float64 {
+	for range 40 {
+		if third := (b - a) / 3; f(a+third) < f(b-third) {
+			a += third
+		} else {
+			b -= third
+		}
 	}
-	return u
+	return f((a + b) / 2)
 }
 
 const endSlack = 1e-9
