@@ -33,7 +33,8 @@ type Estimate struct {
 // If T1 is +Inf the answer is the time of the singularity, Solution.Blowup.T, and
 // the accuracy is relative to t* − T0. Otherwise, or if the solution settles, it is the last frame. That frame,
 // and the snapshots at Settings.Times, hold each component to the accuracy times its
-// own variation. At the end, no error exceeds the accuracy times the frame's Max.
+// own variation. At the end, no error exceeds the accuracy times the frame's Max. A snapshot at
+// T0 only fits the initial data: [Solution.Sample] gives them exactly.
 //
 // It uses the [Elements], and solves again with a tighter tolerance and another
 // degree until two runs agree. If s names a part of the paper's method, it uses that

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
 
@@ -27,7 +28,9 @@ type Samples struct {
 // Sample returns the solution at every one of the times and places, in the order given.
 // Name the times in Settings.Times too: then the accuracy holds at each, and they cost
 // nothing more. Other times are reached as by [Solution.At], and have no error bars.
-func (s *Solution) Sample(ctx context.Context, times, places []float64) (*Samples, error) {
+// At T0 it gives the initial data themselves, unless they were only a guess.
+func (s *Solution) Sample(ctx context.Context, times, places []float64) (_ *Samples, err error) {
+	defer refusePanic(&err)
 	if s == nil || len(s.Frames) == 0 || s.job == nil {
 		return nil, refuse("the solution", "holds no run")
 	}
@@ -62,6 +65,9 @@ func (s *Solution) Sample(ctx context.Context, times, places []float64) (*Sample
 		for k := range g.U {
 			g.U[k] = append(g.U[k], f.sample(k, places))
 		}
+		if t == m.T0 {
+			g.restoreData(m)
+		}
 		for k, v := range f.Values {
 			g.Values[k] = append(g.Values[k], v)
 		}
@@ -70,6 +76,22 @@ func (s *Solution) Sample(ctx context.Context, times, places []float64) (*Sample
 		}
 	}
 	return g, nil
+}
+
+// restoreData puts the initial data into the latest rows, in place of a fit that rounds their jumps.
+func (g *Samples) restoreData(m *model.Model) {
+	prescribed := m.Prescribed()
+	for j, x := range g.X {
+		for _, k := range prescribed {
+			row := g.U[k][len(g.U[k])-1]
+			if math.IsNaN(row[j]) {
+				continue
+			}
+			if u := m.InitialState(min(max(m.Wrap(x), m.X0), m.X1))[k]; num.Finite(u) {
+				row[j] = u
+			}
+		}
+	}
 }
 
 // endSlack, a share of the interval, allows for an end that was typed with fewer digits, as pi is.

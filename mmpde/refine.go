@@ -143,6 +143,9 @@ func (r *refinery) Gap(fine, coarse refined) ladder.Gap {
 	}
 	distance := func(f, c Frame) (largest float64) {
 		for k, values := range f.U {
+			if f.T == r.model.T0 && slices.Contains(r.model.Prescribed(), k) {
+				continue
+			}
 			for i, u := range values {
 				largest = max(largest, math.Abs(u-c.valueNear(k, f.Offset[i]+(f.Origin-c.Origin))))
 			}

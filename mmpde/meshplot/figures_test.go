@@ -119,7 +119,7 @@ func TestFrameLabels(t *testing.T) {
 		{[]mmpde.Frame{at(0.08, 1e-20, 1e20), at(0.08, 1e-40, 1e40)}, []string{"max u", "10²⁰", "10⁴⁰"}},
 		{[]mmpde.Frame{at(1.00012345, math.Inf(1), 1), at(1.00023456, math.Inf(1), 1)}, []string{"t", "1.0001", "1.0002"}},
 	} {
-		title, labels := new(figure).frameLabels(&view{frames: c.frames})
+		title, labels := new(figure).frameLabels(&view{frames: c.frames, largest: "max u"})
 		if got := append([]string{title}, labels...); !slices.Equal(got, c.want) {
 			t.Errorf("got %q, want %q", got, c.want)
 		}

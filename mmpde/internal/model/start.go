@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
@@ -21,6 +22,24 @@ func (m *Model) Evolves(k int) bool {
 		}
 	}
 	return false
+}
+
+// Prescribed lists the components that are, at T0, their initial data throughout. Their
+// values then are known exactly, even at a jump, where no two runs could agree on them.
+func (m *Model) Prescribed() (components []int) {
+	const samples = 16
+	if m.CapacityMatrix != nil || !(m.X1 > m.X0) { // A matrix may hide a constraint.
+		return nil
+	}
+	for k := range m.Names {
+		components = append(components, k)
+	}
+	for i := 0; i < samples && m.Capacity != nil; i++ {
+		x := num.Between(m.X0, m.X1, 2*i+1, 2*samples)
+		capacities := m.capacitiesAt(x, nudged(m.InitialState(x), 0))
+		components = slices.DeleteFunc(components, func(k int) bool { return capacities[k] == 0 })
+	}
+	return components
 }
 
 // Rates returns the largest diffusivity and rate of reaction at the probe, at first.

@@ -109,7 +109,7 @@ func (r *Run) judge(late float64, measure func(f *piecewise.Field, misses [][2]f
 	for _, f := range r.Judged() {
 		measure(f, misses)
 		for k, miss := range misses {
-			if slices.Contains(r.unjudged, k) {
+			if slices.Contains(r.unjudged, k) || f != r.Last() && f.T == r.Frames[0].T && slices.Contains(r.prescribed, k) {
 				continue
 			}
 			scale := scaleOf(f, k)

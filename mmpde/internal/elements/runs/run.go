@@ -47,6 +47,8 @@ type Run struct {
 
 	againstMax bool
 	unjudged   []int
+	// prescribed are the components that are not judged at T0, being data there.
+	prescribed []int
 	// revised, if set, are the options that a provisional run should have had.
 	revised *elements.Options
 	// misses holds the difference of each unknown, in the last state, from the answer last compared.
@@ -130,6 +132,9 @@ func (j Job) attempt(ctx context.Context) *Run {
 			r.Status = run.Cancelled
 		}
 	}()
+	if len(plan.Times) > 0 && plan.Times[0] == plan.T0 {
+		r.prescribed = j.Model.Prescribed()
+	}
 	options.Interrupt = ctx.Err
 	solver, err := elements.New(j.Model, j.Features, options)
 	if r.Err = err; err != nil {
