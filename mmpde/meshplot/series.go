@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Plot draws the series that its options add: [Line], [Points], [Func],
+// Plot draws the series that its options add: [Line], [Points], [Fitted], [Func],
 // [Reference], [HLine], [VLine], [Mark] and [Mesh]. Every other figure takes
 // these too. A series with an empty label is left out of the legend.
 func Plot(options ...Option) *plot.Plot {
@@ -26,6 +26,12 @@ func Line[X, Y ~int | ~float64](label string, x []X, y []Y) Option {
 // Points adds a marker at each point (x[i], y[i]).
 func Points[X, Y ~int | ~float64](label string, x []X, y []Y) Option {
 	return series{kind: pointSeries, label: label, x: toFloats(x), y: toFloats(y)}
+}
+
+// Fitted adds a marker at each point (x[i], y[i]), and a curve of the same colour
+// through the points (curveX[i], curveY[i]).
+func Fitted(label string, x, y, curveX, curveY []float64) Option {
+	return Options{Points(label, x, y), series{kind: companionSeries, x: slices.Clone(curveX), y: slices.Clone(curveY)}}
 }
 
 // Func adds the graph of f across the horizontal axis. With no data and no
@@ -71,6 +77,7 @@ type seriesKind int
 const (
 	lineSeries seriesKind = iota
 	pointSeries
+	companionSeries // a line in the style of the series before
 	funcSeries
 	referenceSeries
 	hLineSeries
@@ -97,7 +104,7 @@ func (s series) fault() string {
 		if s.f == nil {
 			return name + " has a nil function"
 		}
-	case lineSeries, pointSeries:
+	case lineSeries, pointSeries, companionSeries:
 		if len(s.x) != len(s.y) {
 			return fmt.Sprintf("%s has %d values of x and %d of y", name, len(s.x), len(s.y))
 		}
@@ -128,6 +135,9 @@ func (f *figure) addSeries(s series) {
 		if s.kind == pointSeries || s.kind == lineSeries && len(s.x) <= mostMarkers {
 			c.marker = marker
 		}
+	case companionSeries:
+		f.styles = max(f.styles-1, 0)
+		c.line, _ = f.nextStyle()
 	case referenceSeries, hLineSeries, vLineSeries:
 		c.line = draw.LineStyle{Color: ink, Width: 1.2, Dashes: cycle(referenceDashes, f.references)}
 		c.passive = s.kind == referenceSeries
