@@ -2,6 +2,7 @@ package show
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -75,9 +76,10 @@ func (c *Controls) Note(format string, args ...any) {
 	c.view.Notes = append(c.view.Notes, panel.Note{Text: fmt.Sprintf(format, args...)})
 }
 
-// Alert adds a line that stands out, unless err is nil.
+// Alert adds a line that stands out, unless err is nil, or only reports the end
+// of [Controls.Context], which the page explains in its own words.
 func (c *Controls) Alert(err error) {
-	if err != nil {
+	if err != nil && !errors.Is(err, c.ctx.Err()) {
 		c.view.Notes = append(c.view.Notes, panel.Note{Text: err.Error(), Alert: true})
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"html"
 	"image"
 	"math"
 	"os"
@@ -91,26 +92,28 @@ func fillAlbum(ctx context.Context, painter *panel.Painter, store *panel.Store, 
 	return panel.NewAlbum(painter, store.Load, first, took).Fill(ctx)
 }
 
-// showPanel shows a still picture, for where scripts do not run, and then the
-// controls, which hide it and keep it up to date.
+// showPanel shows a still picture and its caption, for where scripts do not run,
+// and then the controls, which hide both and keep them up to date.
 func showPanel(still []byte, views []panel.View, link panel.Link) {
 	if still == nil {
 		still = encodePNG(image.NewAlpha(image.Rect(0, 0, 1, 1)))
 	}
 	class, script := panel.Script(views, link)
 	const note = "This picture has sliders. To use them, run the cell or trust the notebook."
-	html := fmt.Sprintf("<div class=\"%s %s\"><em>%s</em></div>\n%s", class, noMath, note, scriptTag(script))
+	caption := fmt.Sprintf(`<pre class="%s">%s</pre>`, noMath, html.EscapeString(views[0].Describe()))
+	controls := fmt.Sprintf("<div class=\"%s %s\"><em>%s</em></div>\n%s", class, noMath, note, scriptTag(script))
 	deliver(func(f Frontend) {
 		if f.PNG != nil || f.HTML != nil {
 			f.picture(still)
 		}
 		switch {
 		case f.HTML != nil:
-			f.HTML(html)
+			f.HTML(caption)
+			f.HTML(controls)
 		case f.UpdateHTML != nil:
-			f.UpdateHTML(class, html)
+			f.UpdateHTML(class, controls)
 		default:
-			saveInstead("sliders-*.html", []byte(html))
+			saveInstead("sliders-*.html", []byte(controls))
 		}
 	})
 }

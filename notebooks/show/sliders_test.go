@@ -1,6 +1,7 @@
 package show
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -60,6 +61,33 @@ func TestSlidersKeepTextAsText(t *testing.T) {
 	})
 	if html := out.lastShown(); strings.Contains(html, "<b>") || strings.Count(html, "</script>") != 1 {
 		t.Errorf("markup got through:\n%s", html)
+	}
+}
+
+func TestStillPictureSaysWhatItShows(t *testing.T) {
+	t.Setenv("MOVINGMESH_SLIDERS", "")
+	out := record(t, true)
+	Sliders(func(c *Controls) Figure {
+		c.Text("problem", "0 < x\nu = 1\n")
+		c.IntSlider("n", 1, 2, 2)
+		c.Alert(errors.New(Menu(c, "outcome", "failed")))
+		return blank()
+	})
+	const want = ">problem:\n    0 &lt; x\n    u = 1\nn: 2, outcome: failed\nfailed</pre>"
+	if caption := out.events[slices.Index(out.events, "png")+1]; !strings.HasSuffix(caption, want) {
+		t.Errorf("the caption is %q, want %q", caption, want)
+	}
+}
+
+func TestAlertLeavesAStopToThePage(t *testing.T) {
+	ctx, stop := context.WithCancel(t.Context())
+	c := &Controls{ctx: ctx}
+	c.Alert(fmt.Errorf("the solve's own: %w", context.Canceled))
+	stop()
+	c.Alert(fmt.Errorf("at t = 1: %w", context.Canceled))
+	c.Alert(errors.New("another fault"))
+	if notes := c.view.Notes; len(notes) != 2 || notes[1].Text != "another fault" {
+		t.Errorf("the notes are %v", notes)
 	}
 }
 

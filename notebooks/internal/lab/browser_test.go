@@ -219,12 +219,17 @@ func inFirefox(t *testing.T, lab *runningLab) {
 
 // exportAsHTML looks at what the File menu gives, with its default of Sanitize.
 func exportAsHTML(b *tab) {
-	b.open(b.eval(`location.origin`) + "/nbconvert/html/notebooks/" + playground + "?download=false&sanitize_html=true")
+	// As from the menu, the request must come from JupyterLab's own page.
+	address := b.eval(`location.origin`) + "/nbconvert/html/notebooks/" + playground + "?download=false&sanitize_html=true"
+	b.eval(`addEventListener('beforeunload', e => e.stopImmediatePropagation(), true)`)
+	show.Must(b.page.Timeout(patience).Eval(`to => { location.href = to }`, address))
+	b.eventually("the handout", func() bool { return show.Must(b.page.Info()).URL == address })
 	b.await("the handout", `document.readyState == 'complete' && document.querySelector('h1')`)
 	b.screenshotOf(`document.querySelector('.jp-RenderedImage')`, "export")
 	for what, condition := range map[string]string{
 		"figures":     `[...document.images].filter(e => e.naturalWidth > 100).length >= 5`,
 		"table":       `document.querySelector('.jp-OutputArea td b')?.textContent == 'heading'`,
+		"equation":    `/theirs = 3\n.*theirs: 3\nfinished/.test(document.querySelector('.jp-OutputArea pre').textContent)`,
 		"Go keywords": withText(".highlight span.kd", "func"),
 		"clean text":  `!/<(img|table|td|div|script|p|h2|details)\b/.test(document.body.innerText)`,
 	} {

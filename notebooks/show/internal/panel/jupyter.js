@@ -27,18 +27,19 @@ const connect = async (link) => {
 };
 
 /**
- * A Still is the picture above the panel, in JupyterLab's model of the notebook.
+ * A Still is the picture and its caption above the panel, in JupyterLab's model of the notebook.
  * What is put there is saved, and is what an export or an untrusted notebook shows.
  */
 class Still {
   /** @param {HTMLElement} host */
   constructor(host) {
-    const above = host.closest(".jp-OutputArea-child")?.previousElementSibling;
-    if (!above?.querySelector(".jp-RenderedImage")) return;
-    above.style.display = "none";
+    const caption = host.closest(".jp-OutputArea-child")?.previousElementSibling;
+    const picture = caption?.previousElementSibling;
+    if (!picture?.querySelector(".jp-RenderedImage")) return;
+    picture.style.display = caption.style.display = "none";
     const cells = [...window.jupyterapp?.shell.widgets("main") ?? []].flatMap((tab) => tab.content?.widgets ?? []);
     const area = cells.find((cell) => cell.node.contains(host))?.outputArea;
-    this.output = area?.model.get(area.widgets.findIndex((widget) => widget.node === above));
+    [this.output, this.caption] = [picture, caption].map((node) => area?.model.get(area.widgets.findIndex((widget) => widget.node === node)));
   }
 
   /** @returns {View | undefined} */
@@ -51,6 +52,9 @@ class Still {
   save({ picture, ...view }) {
     if (!this.output || this.output.isDisposed) return;
     this.output.setData({ data: picture ? { "image/png": picture.split(",")[1] } : this.output.data, metadata: { movingmesh: view } });
+    if (!picture || !view.caption) return;
+    const text = Object.assign(document.createElement("pre"), { className: "tex2jax_ignore mathjax_ignore", textContent: view.caption });
+    this.caption.setData({ data: { "text/html": text.outerHTML } });
   }
 }
 

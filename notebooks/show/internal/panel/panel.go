@@ -92,6 +92,27 @@ type View struct {
 	Rows     []int     `json:"rows,omitempty"`    // on a page, the MathML as indices of the page's rows
 	Picture  string    `json:"picture,omitempty"` // a data URL; empty after a failure
 	Width    int       `json:"width,omitempty"`   // on the page, whatever the resolution
+	Caption  string    `json:"caption,omitempty"` // from a Session, for the page to save with the picture
+}
+
+// Describe returns the values and the notes as plain text. Where no script runs,
+// as in a handout, nothing else tells what the picture shows.
+func (v View) Describe() string {
+	var lines, choices []string
+	for _, c := range v.Controls {
+		if c.typed() {
+			lines = append(lines, c.Label+":", "    "+strings.ReplaceAll(strings.TrimSpace(c.Value), "\n", "\n    "))
+		} else {
+			choices = append(choices, c.Label+": "+c.Value)
+		}
+	}
+	if len(choices) > 0 {
+		lines = append(lines, strings.Join(choices, ", "))
+	}
+	for _, note := range v.Notes {
+		lines = append(lines, note.Text)
+	}
+	return strings.Join(lines, "\n")
 }
 
 // Draw computes a view, with a picture of about maxBytes at most, or of full

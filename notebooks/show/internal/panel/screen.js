@@ -1,6 +1,6 @@
 /** @typedef {{id: string, kind: "slider" | "menu" | "text" | "equation", label: string, stops?: string[], value: string, file?: string}} Control */
 /** @typedef {{text: string, alert?: boolean}} Note */
-/** @typedef {{controls?: Control[], notes?: Note[], mathml?: string, rows?: number[], picture?: string, width?: number}} View */
+/** @typedef {{controls?: Control[], notes?: Note[], mathml?: string, rows?: number[], picture?: string, width?: number, caption?: string}} View */
 /** @typedef {Control & {was: string}} Change */
 /** @typedef {{changes?: Change[], seen?: number, stop?: boolean, reset?: boolean}} Request */
 /** @typedef {{number: number, view?: View, busy?: number, alerts?: string[]}} Reply */
@@ -52,6 +52,9 @@ const makeWidget = (control, move) => {
   return { element: make("label", "display:grid;grid-template-columns:auto 1fr;gap:0 1em;align-items:baseline", name, file, input), input, control, set };
 };
 
+// On Linux a browser may look only for the first, and without a font for mathematics it lowers no subscript.
+const mathFonts = "'Latin Modern Math','STIX Two Math','Cambria Math','DejaVu Math TeX Gyre','Noto Sans Math',math";
+
 /** Builds afresh the MathML in a node, and leaves out all else. @type {(node: Node) => (Node | string)[]} */
 const mathIn = (node) => [...node.childNodes].flatMap((child) => {
   if (child.nodeType === Node.TEXT_NODE) return [child.data];
@@ -60,6 +63,7 @@ const mathIn = (node) => [...node.childNodes].flatMap((child) => {
   for (const name of ["displaystyle", "mathvariant", "width", "lspace", "rspace"]) {
     if (child.hasAttribute(name)) element.setAttribute(name, child.getAttribute(name));
   }
+  if (child.localName === "math") element.setAttribute("style", "font-family:" + mathFonts);
   element.append(...mathIn(child));
   return [element];
 });

@@ -135,6 +135,7 @@ func (s *Session) redraw(ctx context.Context) {
 		if !drawn {
 			view.Notes = append(view.Notes, Note{Text: "It pays no heed to c.Context(), and goes on. Run the cell to start afresh."})
 		}
+		view.Caption = view.Describe()
 		d.view = &view
 	}()
 }
