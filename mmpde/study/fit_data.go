@@ -269,5 +269,11 @@ func gaugeOf(m member, sol *mmpde.Solution, name string) (gauge, error) {
 }
 
 func coordinateOf(p mmpde.Problem) string {
+	switch q := p.(type) {
+	case mmpde.Scalar:
+		return q.Coordinate
+	case mmpde.System:
+		return q.Coordinate
+	}
 	return "x"
 }

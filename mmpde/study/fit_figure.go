@@ -43,7 +43,7 @@ func (r *FitResult) panels(name string) []*plot.Plot {
 			byTime[d.T], byPlace[d.X], all = append(byTime[d.T], i), append(byPlace[d.X], i), append(all, i)
 		}
 	}
-	coordinate := "x"
+	coordinate := cmp.Or(r.Solution.Coordinate, "x")
 	groups, along, across := byTime, coordinate, "t"
 	position := func(i int) float64 { return r.Data[i].X }
 	if len(byTime) > len(byPlace) || !ofPlace {

@@ -91,7 +91,7 @@ func TestTwoSigmaIntervalsHoldTheTruth(t *testing.T) {
 		t.Skip("makes 200 fits")
 	}
 	const sets = 200
-	f, truth := withHeat(t, "D = 1", "D = 0.7", "A = 1", "A = 2"), []float64{0.7, 2}
+	f, truth := Func(Values{"D": 0.7, "A": 2}, heatFunc().pose), []float64{0.7, 2}
 	var held [2]int
 	for seed := range uint64(sets) {
 		r, err := Fit(t.Context(), f, FitSettings{Vary: []string{"D", "A"}, Data: decayData(seed, 0.03)})

@@ -110,11 +110,14 @@ func Sweep(ctx context.Context, f Family, s SweepSettings) (*SweepResult, error)
 			}
 			answer := make(chan solved, 1)
 			line <- answer
-			tasks <- func() { answer <- s.solve(ctx, f, number) }
+			select {
+			case tasks <- func() { answer <- s.solve(ctx, f, number) }:
+			case <-ctx.Done():
+			}
 		}
 	}()
 	for answer := range line {
-		next := <-answer
+		next := receive(ctx, answer)
 		if err != nil || next.Status == mmpde.Cancelled {
 			continue
 		}
@@ -127,6 +130,19 @@ func Sweep(ctx context.Context, f Family, s SweepSettings) (*SweepResult, error)
 	}
 	running.Wait()
 	return r, cmp.Or(err, ctx.Err())
+}
+
+// receive waits for a run, unless ctx ends: one that is slow to stop must not hold up those that are done.
+func receive(ctx context.Context, answer <-chan solved) solved {
+	select {
+	case next := <-answer:
+		return next
+	case <-ctx.Done():
+	}
+	if len(answer) > 0 {
+		return <-answer
+	}
+	return solved{Run: Run{Status: mmpde.Cancelled}}
 }
 
 // Count returns the number of runs in the whole sweep, or why it would be refused.

@@ -22,7 +22,11 @@ type commonFlags struct {
 }
 
 // A commandHelp is what "movingmesh help" says of a command, and of its use of the common flags.
-type commandHelp struct{ usage, accuracy, csv, plot string }
+type commandHelp struct {
+	usage, accuracy, csv, plot string
+	// continuesCSV says that the command opens that file itself, and may add to it.
+	continuesCSV bool
+}
 
 func (c *commonFlags) add(flags *flag.FlagSet, help commandHelp) {
 	flags.Float64Var(&c.accuracy, "accuracy", 0, "solve to the relative accuracy `REL`, "+help.accuracy)
@@ -107,7 +111,11 @@ func parseFileCommand(flags *flag.FlagSet, help commandHelp, args []string, stde
 	if err != nil {
 		return nil, usageError{err}
 	}
-	return c, c.checkOutputs()
+	fresh := c.commonFlags
+	if help.continuesCSV {
+		fresh.csv = ""
+	}
+	return c, fresh.checkOutputs()
 }
 
 // A report is all that a command has to tell.

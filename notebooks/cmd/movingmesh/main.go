@@ -37,6 +37,9 @@ var commands = []command{
 	{"run", "execute notebooks without Jupyter", runCommand},
 	{"lab", "open the notebooks in JupyterLab, installing what is missing", labCommand},
 	{"solve", "solve an equation typed in a file, or a named problem", solveCommand},
+	{"sweep", "solve for every combination of some parameters' values", sweepCommand},
+	{"threshold", "find the value of a parameter at which the outcome changes", thresholdCommand},
+	{"fit", "fit parameters to measurements", fitCommand},
 	{"version", "print the version and commit", versionCommand},
 }
 
@@ -86,7 +89,7 @@ func usage(commands []command) string {
 	var b strings.Builder
 	b.WriteString("Usage: movingmesh COMMAND [ARGUMENT...]\n\n")
 	for _, c := range commands {
-		fmt.Fprintf(&b, "  %-9s%s\n", c.name, c.summary)
+		fmt.Fprintf(&b, "  %-11s%s\n", c.name, c.summary)
 	}
 	b.WriteString("\n\"movingmesh help COMMAND\" gives a command's flags.")
 	return b.String()
