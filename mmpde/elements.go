@@ -93,8 +93,8 @@ func (j *job) fromOutcome(o runs.Outcome, cells int) (*Solution, error) {
 	sol.ErrorBars, sol.Estimate.Amplification = best.Each(o.Error), best.Amplification.Final
 	sol.barsAt = best.EachAtTimes(o.Error)
 	first, options := best.Frames[0].Item, best.Options
-	sol.resume = func(ctx context.Context, from Frame, t float64) (Frame, error) {
-		return j.newSpreader(first).resume(ctx, options, from, t)
+	sol.resume = func(ctx context.Context, from Frame, times []float64) ([]Frame, error) {
+		return j.newSpreader(first).resume(ctx, options, from, times)
 	}
 	sol.Singularity = singularityOf(o, j.model.Names)
 	if sol.Singularity != nil {
@@ -201,15 +201,19 @@ func (f Frame) edited() bool {
 	return !slices.Equal(offset, f.Offset) || !slices.EqualFunc(u, f.U, slices.Equal)
 }
 
-// resume integrates from a frame to the time t.
-func (s *spreader) resume(ctx context.Context, options elements.Options, from Frame, t float64) (f Frame, err error) {
+// resume integrates from a frame through some later times.
+func (s *spreader) resume(ctx context.Context, options elements.Options, from Frame, times []float64) (states []Frame, err error) {
 	defer refusePanic(&err)
 	if from.field == nil {
-		return Frame{}, errBrokenFrame
+		return nil, errBrokenFrame
 	}
-	r := runs.Job{Model: s.job.model, Features: s.job.features, Options: options}.Resume(ctx, from.field, t)
-	if len(r.Frames) == 0 || r.Last().T != t {
-		return Frame{}, &Error{T: from.T, Err: cmp.Or(r.Err, ErrBlowup)}
+	last := len(times) - 1
+	r := runs.Job{Model: s.job.model, Features: s.job.features, Options: options}.Resume(ctx, from.field, times[last], times[:last]...)
+	if len(r.Frames) == 0 || r.Last().T != times[last] {
+		return nil, &Error{T: from.T, Err: cmp.Or(r.Err, ErrBlowup)}
 	}
-	return s.frame(r.Last()), nil
+	for _, snapshot := range r.Snapshots {
+		states = append(states, s.frame(snapshot.Item))
+	}
+	return append(states, s.frame(r.Last())), nil
 }

@@ -177,26 +177,31 @@ func (p paperRun) capture(solver *differences.Solver) func(*Frame, float64) erro
 	}
 }
 
-// resume integrates from a frame to the time t.
-func (p paperRun) resume(ctx context.Context, from Frame, t float64) (f Frame, err error) {
+// resume integrates from a frame through some later times.
+func (p paperRun) resume(ctx context.Context, from Frame, times []float64) (states []Frame, err error) {
 	defer refusePanic(&err)
 	if !from.whole() || from.job == nil || len(from.X) != p.job.settings.N+1 || len(from.U) != len(p.job.model.Names) {
-		return Frame{}, errBrokenFrame
+		return nil, errBrokenFrame
 	}
+	t := times[len(times)-1]
 	solver, err := p.setup.Start(from.nodal(), t)
 	if err != nil {
-		return Frame{}, atStart(from.T, err)
+		return nil, atStart(from.T, err)
 	}
 	result := run.Drive(ctx, solver, run.Plan[Frame]{
-		T0: from.T, T1: t, Capture: p.capture(solver), MaxFrames: 2, ToRoundOff: true,
+		T0: from.T, T1: t, Times: times[:len(times)-1], Capture: p.capture(solver), MaxFrames: 2, ToRoundOff: true,
 	})
+	var f Frame
 	if last := len(result.Frames) - 1; last >= 0 {
 		f = result.Frames[last].Item
 	}
 	if f.T != t {
-		return Frame{}, &Error{T: f.T, Err: cmp.Or(result.Err, ErrBlowup)}
+		return nil, &Error{T: f.T, Err: cmp.Or(result.Err, ErrBlowup)}
 	}
-	return f, nil
+	for _, snapshot := range result.Snapshots {
+		states = append(states, snapshot.Item)
+	}
+	return append(states, f), nil
 }
 
 func (p paperRun) frame(f differences.Frame) Frame {

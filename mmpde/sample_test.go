@@ -3,6 +3,7 @@ package mmpde_test
 import (
 	"errors"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -77,5 +78,25 @@ func TestCSVHeadingsAllDiffer(t *testing.T) {
 	sol := mmpde.Solution{Names: []string{"x", "x_", "frame", "u", "u"}, Variables: []string{"offset"}}
 	if err := sol.WriteCSV(&out); err != nil || out.String() != "t,x,x__,x_,frame_,u,u_,frame,time_left,origin,offset,offset_\n" {
 		t.Errorf("got %q and %v", &out, err)
+	}
+}
+
+func TestAtTimesIsAsAccurateAsTheRun(t *testing.T) {
+	t.Parallel()
+	p := problems.HeatFlux()
+	var times []float64
+	for _, percent := range []float64{0, 1, 2, 30, 31, 32, 32, 33, 34, 35, 5, 98, 99, 100} {
+		times = append(times, p.T1*percent/100)
+	}
+	for within, s := range map[float64]mmpde.Settings{1e-7: {Elements: &mmpde.Elements{Tolerance: 1e-8}}, 1e-4: {N: 200}} {
+		s.MaxFrames, s.Times = 4, times[8:9]
+		sol, err := mmpde.Solve(t.Context(), p, &s)
+		states, atErr := sol.AtTimes(t.Context(), times)
+		if err := errors.Join(err, atErr); err != nil || !slices.Equal(frameTimes(states), times) {
+			t.Fatal(err, frameTimes(states))
+		}
+		for _, f := range states {
+			near(t, "u", valueAt(t, f, 0, 0.37), p.Exact(0.37, f.T), within)
+		}
 	}
 }

@@ -58,8 +58,8 @@ type Solution struct {
 	job *job
 	// barsAt holds the like of ErrorBars for each of Settings.Times at which the run was checked.
 	barsAt map[float64][]float64
-	// resume integrates from one of the frames to a later time.
-	resume func(ctx context.Context, from Frame, t float64) (Frame, error)
+	// resume integrates from one of the frames through some later times, which increase.
+	resume func(ctx context.Context, from Frame, times []float64) ([]Frame, error)
 }
 
 // Last returns the final state, or a zero Frame if there is none.
@@ -90,22 +90,53 @@ func (s *Solution) Settings() Settings {
 // integrates from the one before, so it is as accurate as the run, and costs a
 // few steps. To have many times at no cost, name them in Settings.Times.
 func (s *Solution) At(ctx context.Context, t float64) (Frame, error) {
+	states, err := s.AtTimes(ctx, []float64{t})
+	if err != nil {
+		return Frame{}, err
+	}
+	return states[0], nil
+}
+
+// AtTimes is [Solution.At] for several times. Where they increase, it passes only
+// once from one frame to the next, and interpolates within its steps.
+func (s *Solution) AtTimes(ctx context.Context, times []float64) (states []Frame, err error) {
 	if s == nil || len(s.Frames) == 0 || s.resume == nil {
-		return Frame{}, refuse("the solution", "holds no run")
+		return nil, refuse("the solution", "holds no run")
 	}
-	if !(t >= s.Frames[0].T && t <= s.Last().T) {
-		return Frame{}, refuse("t", "must lie in [%g, %g], not %g", s.Frames[0].T, s.Last().T, t)
+	for len(times) > 0 {
+		t := times[0]
+		if !(t >= s.Frames[0].T && t <= s.Last().T) {
+			return nil, refuse("t", "must lie in [%g, %g], not %g", s.Frames[0].T, s.Last().T, t)
+		}
+		next := sort.Search(len(s.Frames), func(i int) bool { return s.Frames[i].T > t })
+		from, n := s.Frames[next-1], 1
+		if i, found := s.snapshotAt(t); found {
+			from = s.Snapshots[i]
+		}
+		if from.T == t {
+			states, times = append(states, from), times[1:]
+			continue
+		}
+		for ; n < len(times) && times[n] > times[n-1] && times[n] < s.Frames[next].T; n++ {
+			if _, found := s.snapshotAt(times[n]); found {
+				break
+			}
+		}
+		passed, err := s.resume(ctx, from, times[:n])
+		if err != nil {
+			return nil, err
+		}
+		for _, f := range passed {
+			f.TimeLeft = from.TimeLeft - (f.T - from.T)
+			states = append(states, f)
+		}
+		times = times[n:]
 	}
-	if i, found := slices.BinarySearchFunc(s.Snapshots, t, func(f Frame, t float64) int { return cmp.Compare(f.T, t) }); found {
-		return s.Snapshots[i], nil
-	}
-	from := s.Frames[sort.Search(len(s.Frames), func(i int) bool { return s.Frames[i].T > t })-1]
-	if from.T == t {
-		return from, nil
-	}
-	f, err := s.resume(ctx, from, t)
-	f.TimeLeft = from.TimeLeft - (t - from.T)
-	return f, err
+	return states, nil
+}
+
+func (s *Solution) snapshotAt(t float64) (index int, found bool) {
+	return slices.BinarySearchFunc(s.Snapshots, t, func(f Frame, t float64) int { return cmp.Compare(f.T, t) })
 }
 
 // A Method is a way to discretise a problem. Its text is what the command prints.

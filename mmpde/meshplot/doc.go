@@ -21,7 +21,8 @@
 //   - [Plot]: your own numbers and functions.
 //
 // [Row] and [Grid] set figures side by side with their axes in line, and
-// [WriteGIF] writes a sequence of them as an animation.
+// [WriteGIF] writes a sequence of them as an animation. [Panels.WritePage] fits
+// them to a journal's column.
 //
 // # Options
 //

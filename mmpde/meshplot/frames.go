@@ -65,9 +65,9 @@ func chooseFrames(sol *mmpde.Solution, frames []mmpde.Frame, n int) []mmpde.Fram
 	if len(times) == 0 {
 		return spread(frames, n)
 	}
-	picked, run := []mmpde.Frame{first}, newReplay(sol)
+	picked := []mmpde.Frame{first}
 	for _, t := range times {
-		frame, ok := run.at(t)
+		frame, ok := stateAt(sol, t)
 		if !ok {
 			return spread(frames, n)
 		}

@@ -1,6 +1,7 @@
 package meshplot
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"image"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
 
 	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/axes"
 	"github.com/movingmesh/movingmesh/mmpde/meshplot/internal/raster"
@@ -20,6 +22,62 @@ const (
 	minSide, maxSide          = vg.Inch / 2, 50 * vg.Inch
 	mostPixels                = 1 << 29 // in all the pictures of one call
 )
+
+// A Page is the size at which a figure is to be printed, such as that of a journal's column.
+type Page struct {
+	Width, Height vg.Length
+	// Lettering is the size of the numbers on the axes, and lines and labels are in proportion.
+	// Zero means 12 points, or as much less as the page needs.
+	Lettering vg.Length
+}
+
+// Check refuses a page that cannot be drawn on. Each side must be between 0.5 and 50 inches.
+func (p Page) Check() error {
+	const fewestLetters = 10 // in each side, or the labels would leave no room for the data
+	switch side := min(p.Width, p.Height); {
+	case !(side >= minSide && max(p.Width, p.Height) <= maxSide):
+		return fmt.Errorf("meshplot: the page is %.3g by %.3g inches, and each side must be between %g and %g",
+			p.Width/vg.Inch, p.Height/vg.Inch, minSide/vg.Inch, maxSide/vg.Inch)
+	case p.Lettering != 0 && !(p.Lettering >= 1 && p.Lettering <= side/fewestLetters):
+		return fmt.Errorf("meshplot: on this page the lettering must be from 1 to %.3g points, not %g", side/fewestLetters, p.Lettering)
+	}
+	return nil
+}
+
+// WritePage draws the panels to fill a page, as "pdf", "svg" or "png". A PNG has 300 dots
+// an inch, or fewer if a side would pass 6,000.
+func (g *Panels) WritePage(w io.Writer, page Page, format string) error {
+	if err := page.Check(); err != nil {
+		return err
+	}
+	width, height := g.Size()
+	scale := cmp.Or(page.Lettering/tickSize, min(1, page.Width/width, page.Height/height))
+	var c vg.CanvasWriterTo
+	switch format {
+	case "png": // gonum's raster canvas would not scale the widths of lines.
+		dots := min(300, 6000*vg.Inch/max(page.Width, page.Height))
+		dpi := max(int(dots*scale), 1)
+		scale = vg.Length(dpi) / dots
+		c = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(page.Width/scale, page.Height/scale), vgimg.UseDPI(dpi))}
+		g.Draw(draw.New(c))
+	case "pdf", "svg":
+		var err error
+		c, err = draw.NewFormattedCanvas(page.Width, page.Height, format)
+		if err != nil {
+			return fmt.Errorf("meshplot: %w", err)
+		}
+		c.Push()
+		c.Scale(float64(scale), float64(scale))
+		g.Draw(draw.NewCanvas(c, page.Width/scale, page.Height/scale))
+		c.Pop()
+	default:
+		return fmt.Errorf("meshplot: a page is written as pdf, svg or png, not as %q", format)
+	}
+	if _, err := c.WriteTo(w); err != nil {
+		return fmt.Errorf("meshplot: %w", err)
+	}
+	return nil
+}
 
 // WriteGIF writes figures of one size, such as those of [Animation], as an
 // animated GIF that plays ten a second and repeats. If drawing fails, nothing

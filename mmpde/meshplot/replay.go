@@ -14,21 +14,9 @@ import (
 // for each row of pixels.
 const curveStates, pictureStates = 100, 300
 
-// A replay gives the states of a run between its frames.
-//
-// Solution.At may call the problem's functions again. By now they may read
-// other parameters, or the user may have edited the frames. So the states
-// between two frames count only if they lead from the one to the other.
-type replay struct {
-	sol     *mmpde.Solution
-	leadsOn map[int]bool // for each frame tried, whether it leads to the next
-}
-
-func newReplay(sol *mmpde.Solution) replay { return replay{sol, map[int]bool{}} }
-
-// at returns the state at t, if that can be had.
-func (r replay) at(t float64) (mmpde.Frame, bool) {
-	frames := r.sol.Frames
+// stateAt returns the state of a run at t, if that can be had.
+func stateAt(sol *mmpde.Solution, t float64) (mmpde.Frame, bool) {
+	frames := sol.Frames
 	j := sort.Search(len(frames), func(j int) bool { return frames[j].T > t }) - 1
 	switch {
 	case j >= 0 && frames[j].T == t:
@@ -36,25 +24,27 @@ func (r replay) at(t float64) (mmpde.Frame, bool) {
 	case j < 0 || j == len(frames)-1:
 		return mmpde.Frame{}, false
 	}
-	if _, tried := r.leadsOn[j]; !tried {
-		// At the next frame's own time, At would just return that frame.
-		arrival, err := r.resume(lerp(frames[j].T, frames[j+1].T, 1-1e-6))
-		r.leadsOn[j] = err == nil && alike(arrival, frames[j+1], sizesOf(frames[j:j+2]))
+	if states := replay(sol, frames[j:j+2], []float64{t}); states != nil {
+		return states[0], true
 	}
-	if !r.leadsOn[j] {
-		return mmpde.Frame{}, false
-	}
-	frame, err := r.resume(t)
-	r.leadsOn[j] = err == nil // a failure is slow, and likely to be repeated
-	return frame, err == nil
+	return mmpde.Frame{}, false
 }
 
-// resume is Solution.At, given up when a part of the run takes far longer than
-// the whole did. A figure can do without the state, and must not hang.
-func (r replay) resume(t float64) (mmpde.Frame, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), time.Second+10*r.sol.Stats.Elapsed)
+// replay returns the states at some times between two frames, or nil.
+//
+// That calls the problem's functions again. By now they may read other parameters,
+// or the user may have edited the frames. So the states count only if they lead from
+// the one frame to the other. A figure can do without them, and must not hang, so it
+// gives up when a part of the run takes far longer than the whole did.
+func replay(sol *mmpde.Solution, ends []mmpde.Frame, times []float64) []mmpde.Frame {
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second+10*sol.Stats.Elapsed)
 	defer cancel()
-	return r.sol.At(ctx, t)
+	// At the next frame's own time, AtTimes would just return that frame.
+	states, err := sol.AtTimes(ctx, append(slices.Clip(times), lerp(ends[0].T, ends[1].T, 1-1e-6)))
+	if err != nil || !alike(states[len(times)], ends[1], sizesOf(ends)) {
+		return nil
+	}
+	return states[:len(times)]
 }
 
 // fill adds states between the frames of moving elements, whose steps are too
@@ -81,19 +71,15 @@ func fill(sol *mmpde.Solution, frames []mmpde.Frame, c clock, shown *span, n int
 	if a.reversed {
 		slices.Reverse(wanted)
 	}
-	filled, run := frames[:1:1], newReplay(sol)
+	filled := frames[:1:1]
 	for j := 1; j < len(frames); j++ {
 		var inside []float64
 		for ; len(wanted) > 0 && (wanted[0] < times[j]) != a.reversed; wanted = wanted[1:] {
 			inside = append(inside, frames[j-1].T+math.Abs(wanted[0]-times[j-1]))
 		}
-		for _, t := range inside {
-			if len(inside) < 2 || t <= filled[len(filled)-1].T || t >= frames[j].T {
-				continue // the step is short enough
-			}
-			if frame, ok := run.at(t); ok {
-				filled = append(filled, frame)
-			}
+		inside = slices.DeleteFunc(slices.Compact(inside), func(t float64) bool { return t <= frames[j-1].T || t >= frames[j].T })
+		if len(inside) >= 2 { // Otherwise the step is short enough.
+			filled = append(filled, replay(sol, frames[j-1:j+1], inside)...)
 		}
 		filled = append(filled, frames[j])
 	}

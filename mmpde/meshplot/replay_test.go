@@ -59,3 +59,22 @@ func TestChangedProblemIsNotReplayed(t *testing.T) {
 		}
 	}
 }
+
+func TestPictureCostsAFewRuns(t *testing.T) {
+	calls, rate := 0, 1.0
+	problem := decay(0, 1, &rate)
+	problem.Source = func(_, _, _, _ float64) float64 {
+		calls++
+		return 0
+	}
+	sol := solve(t, problem, &mmpde.Settings{Elements: &mmpde.Elements{}})
+	calls = 0
+	if _, err := sol.At(t.Context(), 0.77); err != nil {
+		t.Fatal(err)
+	}
+	forOne := calls
+	frames := fill(sol, sol.Frames, clock(AgainstTime), nil, pictureStates)
+	if len(frames) < pictureStates || calls > forOne*pictureStates/8 {
+		t.Errorf("%d states take %d calls, and one takes %d", len(frames), calls, forOne)
+	}
+}

@@ -73,7 +73,7 @@ func solveCommand(ctx context.Context, args []string, stdout, stderr io.Writer) 
 type solveJob struct {
 	setup
 	commonFlags
-	title     string
+	figure    figureFlags
 	blowup    bool
 	stopGiven bool
 	at, times []float64

@@ -18,6 +18,7 @@ import (
 // methodFlags are the flags that every problem has.
 type methodFlags struct {
 	commonFlags
+	figure          figureFlags
 	n, ip, order    int
 	equation, tau   string
 	at, times       []float64
@@ -40,6 +41,7 @@ func addMethodFlags(flags *flag.FlagSet) *methodFlags {
 	flags.Float64Var(&m.end, "end", 0, "the final time `T` (default the problem's)")
 	m.add(flags, commandHelp{accuracy: "in t*, or in u at the final time and at -times", csv: "the frames, or with -times that grid,", plot: "the solution"})
 	flags.Lookup("plot").Usage += ", or an animated .gif"
+	m.figure.add(flags)
 	rangeFlag(flags, &m.at, "at", maxSamples, "print each unknown at `X`")
 	rangeFlag(flags, &m.times, "times", maxTimes, "hold the accuracy, and give each unknown, at the time `T` too")
 	flags.Func("monitor", "the paper's monitor, by `NAME`: "+monitorNames+"\n(default the problem's, or auto)", func(text string) (err error) {
@@ -57,10 +59,13 @@ var equations = map[string]mmpde.Equation{
 // job applies the flags that were given to a problem and its default settings.
 func (m *methodFlags) job(flags *flag.FlagSet, setup setup, subject string) (*solveJob, error) {
 	given := givenFlags(flags)
-	if err := cmp.Or(m.check(given), checkPlaces(setup.problem, m.at)); err != nil {
+	if err := cmp.Or(m.check(given), checkPlaces(setup.problem, m.at), m.figure.check(given, m.plot, setup.unknowns)); err != nil {
 		return nil, err
 	}
-	j := &solveJob{setup: setup, title: filepath.Base(subject), at: m.at, times: m.times, commonFlags: m.commonFlags}
+	if !given["title"] && !given["panel"] && formatOf(m.plot) != "gif" {
+		m.figure.title = filepath.Base(subject)
+	}
+	j := &solveJob{setup: setup, figure: m.figure, at: m.at, times: m.times, commonFlags: m.commonFlags}
 	if j.settings == nil {
 		j.settings = new(mmpde.Settings)
 	} else if !given["accuracy"] {

@@ -34,6 +34,8 @@ type Job struct {
 	Lenient bool
 	// provisional says that the run is only to be compared with a better one.
 	provisional bool
+	// interpolates says that steps need not end at the plan's times.
+	interpolates bool
 }
 
 // A Run is one solve by the elements.
@@ -125,6 +127,9 @@ func (j Job) attempt(ctx context.Context) *Run {
 		options.Degree = degreeFor(options.Tolerance)
 	}
 	options.Times, options.Within = plan.Times, len(plan.Events) > 0 || len(plan.Levels) > 0 || plan.Stop > 0
+	if j.interpolates {
+		options.Times, options.Within = nil, true
+	}
 	r := &Run{Options: options, againstMax: j.AgainstMax, unjudged: j.Model.Unjudged, Result: run.Result[*piecewise.Field]{Status: run.Failed, TimeLeft: math.Inf(1)}}
 	defer func() {
 		r.Elapsed = time.Since(began)
@@ -190,11 +195,13 @@ func degreeFor(tolerance float64) int {
 // Last returns the final state. There must be one.
 func (r *Run) Last() *piecewise.Field { return r.Frames[len(r.Frames)-1].Item }
 
-// Resume goes on from a state of an earlier run of the job, to the time t.
-func (j Job) Resume(ctx context.Context, from *piecewise.Field, t float64) *Run {
+// Resume goes on from a state of an earlier run of the job, to the time t. It takes snapshots
+// at any earlier times without shortening its steps.
+func (j Job) Resume(ctx context.Context, from *piecewise.Field, t float64, earlier ...float64) *Run {
 	m := *j.Model
 	m.T0, m.T1 = from.T, t
 	j.Model, j.Options.From, j.Options.Unmeasured = &m, from, j.Options.TailFloor == 0
-	j.Plan = run.Plan[*piecewise.Field]{T0: from.T, T1: t, MaxFrames: 2, ToRoundOff: true}
+	j.Plan = run.Plan[*piecewise.Field]{T0: from.T, T1: t, Times: earlier, MaxFrames: 2, ToRoundOff: true}
+	j.interpolates = len(earlier) > 0
 	return j.Solve(ctx)
 }

@@ -1,13 +1,35 @@
 package raster
 
 import (
+	"bytes"
 	"image"
+	"io"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgeps"
 	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
 )
+
+// gonum's SVG canvas labels its PNG images as "image/jpg", which librsvg leaves blank. To
+// replace the format is the only way to mend that for a plot's own Save too.
+func init() {
+	draw.RegisterFormat("svg", func(w, h vg.Length) vg.CanvasWriterTo { return svgCanvas{vgsvg.New(w, h)} })
+}
+
+type svgCanvas struct{ *vgsvg.Canvas }
+
+// WriteTo implements io.WriterTo.
+func (c svgCanvas) WriteTo(w io.Writer) (int64, error) {
+	var text bytes.Buffer
+	if _, err := c.Canvas.WriteTo(&text); err != nil {
+		return 0, err
+	}
+	const signature = ";base64,iVBOR" // of a PNG
+	n, err := w.Write(bytes.ReplaceAll(text.Bytes(), []byte("data:image/jpg"+signature), []byte("data:image/png"+signature)))
+	return int64(n), err
+}
 
 // DrawImage fills area with the picture, in any format. gonum's PDF canvas
 // draws images upside down, and its EPS canvas panics on them.
@@ -28,7 +50,11 @@ func DrawImage(area draw.Canvas, picture *image.NRGBA) {
 
 // Pixels returns how many pixels across and up a picture needs to fill area.
 func Pixels(area draw.Canvas) (width, height int) {
-	const perPoint, most = 2, 1600
+	const most = 1600
+	perPoint := vg.Length(2)
+	if _, forPrint := backend(area).(*vgpdf.Canvas); forPrint {
+		perPoint = 4
+	}
 	if c, ok := backend(area).(canvas); ok {
 		if box, ok := c.box(area.Rectangle); ok {
 			return box.Dx(), box.Dy()
