@@ -47,7 +47,7 @@ type summary struct {
 	// final holds At and Values in order, at the places.
 	final  []column
 	places []float64
-	// filed says that the grid goes to a file, and so not into the text.
+	// filed says that the grid is for a file or a figure, and so is left out of the text.
 	filed bool
 }
 
@@ -85,7 +85,8 @@ func summariseSingularity(s *mmpde.Singularity) *singularitySummary {
 
 func summarise(job *solveJob, sol *mmpde.Solution, err error) summary {
 	last, work := sol.Last(), sol.Stats
-	s := summary{Status: string(sol.Status), Method: string(sol.Method), T: last.T, UMax: last.Max, N: max(len(last.X)-1, 0), filed: job.csv != ""}
+	s := summary{Status: string(sol.Status), Method: string(sol.Method), T: last.T, UMax: last.Max, N: max(len(last.X)-1, 0)}
+	s.filed = job.csv != "" || job.plot != "" && job.at == nil
 	s.Warnings = append(messages(job.warnings), messages(sol.Warnings)...)
 	if sol.Status == mmpde.Stopped && work.Steps == 0 && !job.stopGiven {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("the data start above the default stop, %.4g: give a higher -stop", job.settings.Stop.Level()))

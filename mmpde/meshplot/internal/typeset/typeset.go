@@ -151,8 +151,8 @@ func isVariable(line []rune, i int) bool {
 	if kind == 0 || strings.ContainsRune("aAI", r) || joins(i-1) || joins(i+1) {
 		return false
 	}
-	// The s of "Burgers's" and the e of "1e-5" are not variables.
-	return i == 0 || !strings.ContainsRune("'’", line[i-1]) && (r != 'e' || !unicode.IsDigit(line[i-1]))
+	// The s of "Burgers's", the C of "°C" and the e of "1e-5" are not variables.
+	return i == 0 || !strings.ContainsRune("'’°", line[i-1]) && (r != 'e' || !unicode.IsDigit(line[i-1]))
 }
 
 // letterKind is the same for Latin letters that can form one word: those on

@@ -33,3 +33,9 @@ func TestMissingCharactersShowAsBoxes(t *testing.T) {
 		t.Error("the font has τ, and lacks ∇")
 	}
 }
+
+func TestDegreesAreUpright(t *testing.T) {
+	if label := []rune("T / °C"); !isVariable(label, 0) || isVariable(label, 5) {
+		t.Error("want T in italics, and C upright")
+	}
+}
