@@ -131,9 +131,11 @@ func tryThePlayground(b *tab) {
 	b.screenshotOf(string(typed), "typed-slip")
 	b.redraw(typed, "mending the slip", func() { b.write(typed, "equation", heat) })
 	b.await("the typed value", typed.says("k=1"))
-	b.redraw(typed, "a decay", func() { b.write(typed, "equation", strings.Replace(heat, "0 < t < 0.1", "t > 0", 1)) })
-	if alert := b.eval(typed.find("[role=status] [style*=error]") + `?.textContent ?? ''`); alert != "" {
-		b.Errorf("a decay reads as a failure: %s", alert)
+	for _, times := range []string{"t > 0", "0 < t < 100"} { // By t = 100, u has underflowed.
+		b.redraw(typed, "a decay", func() { b.write(typed, "equation", strings.Replace(heat, "0 < t < 0.1", times, 1)) })
+		if alert := b.eval(typed.find("[role=status] [style*=error]") + `?.textContent ?? ''`); alert != "" {
+			b.Errorf("a decay for %s reads as a failure: %s", times, alert)
+		}
 	}
 	b.move(typed, "example", input.End)
 	b.screenshotOf(string(typed), "typed-table")

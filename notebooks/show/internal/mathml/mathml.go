@@ -72,7 +72,8 @@ func (p *parser) until(ends ...string) (mathML, end string) {
 		case last >= 0 && t == "_":
 			items[last] = element("msub", items[last]+p.item(p.next()))
 		case last >= 0 && t == "'":
-			items[last] = element("msup", items[last]+"<mo>′</mo>")
+			// Fonts draw a prime raised already: as a superscript it shrinks to a dot.
+			items[last] = element("mrow", items[last]+fence("′"))
 		case !strings.HasPrefix(t, `\begin`) && !strings.HasPrefix(t, `\end`):
 			items = append(items, p.item(t))
 		}

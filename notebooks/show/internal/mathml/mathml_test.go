@@ -16,7 +16,7 @@ func TestFromLaTeX(t *testing.T) {
 		`{u}_{xx}`:                  "<msub><mrow><mi>u</mi></mrow><mrow><mi>x</mi><mi>x</mi></mrow></msub>",
 		`10^{-3}`:                   "<msup><mn>10</mn><mrow><mo>−</mo><mn>3</mn></mrow></msup>",
 		`\frac{\pi }{2.5}`:          "<mfrac><mrow><mi>π</mi></mrow><mrow><mn>2.5</mn></mrow></mfrac>",
-		`\sqrt{\Omega }s'`:          "<msqrt><mrow><mi>Ω</mi></mrow></msqrt><msup><mi>s</mi><mo>′</mo></msup>",
+		`\sqrt{\Omega }s'`:          "<msqrt><mrow><mi>Ω</mi></mrow></msqrt><mrow><mi>s</mi>" + fence("′") + "</mrow>",
 		`\left|\varepsilon \right|`: "<mrow>" + fence("|") + "<mi>ε</mi>" + fence("|") + "</mrow>",
 		`0 &< x \\ &\text{<b>}`:     "<mo>&lt;</mo><mi>x</mi></math>\n<math",
 		`\text{<b>}`:                "<mtext>&lt;b&gt;</mtext>",
