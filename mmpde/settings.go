@@ -115,6 +115,12 @@ type Elements struct {
 	Tolerance float64
 	// Still keeps the elements from moving. They still split and join.
 	Still bool
+	// Singular watches for a singularity from the start, as a run with no final time does. A
+	// run then ends where a shock forms, and does not go on through it.
+	Singular bool
+	// Unguarded does not measure how the equation magnifies errors, nor solve again with the
+	// tails resolved where it does so greatly. It is for runs that others will check.
+	Unguarded bool
 }
 
 // namesPaper reports whether any part of the paper's method is set, N apart.
