@@ -13,6 +13,10 @@ type Estimate struct {
 	// vanishes, it is that of the time at which that happens. Otherwise it is the
 	// largest error of any unknown at the final time. It is +Inf if it is not known.
 	Error float64
+	// MeanError is set, and is what an accuracy bounds, once a jump has formed. It is the
+	// largest of the unknowns' mean errors over the interval at the final time. Error then
+	// holds only away from [Frame.Jumps]: further than 20 times the accuracy, as a share of the interval.
+	MeanError float64
 	// N, Order and RelTol are the settings of the run that is returned. For the
 	// elements, N is the number of cells in a frame, and the others are the paper's
 	// settings that come nearest.
@@ -34,7 +38,8 @@ type Estimate struct {
 // the accuracy is relative to t* − T0. Otherwise, or if the solution settles, it is the last frame. That frame,
 // and the snapshots at Settings.Times, hold each component to the accuracy times its
 // own variation. At the end, no error exceeds the accuracy times the frame's Max. A snapshot at
-// T0 only fits the initial data: [Solution.Sample] gives them exactly.
+// T0 only fits the initial data: [Solution.Sample] gives them exactly. Once a shock or a contact
+// has formed, the accuracy is that of the mean error, and of each jump's place relative to the interval.
 //
 // It uses the [Elements], and solves again with a tighter tolerance and another
 // degree until two runs agree. If s names a part of the paper's method, it uses that

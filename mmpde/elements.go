@@ -92,6 +92,9 @@ func (j *job) fromOutcome(o runs.Outcome, cells int) (*Solution, error) {
 	sol.Stats.Elapsed, sol.Estimate.Error, sol.Estimate.Work = best.Elapsed, o.Error.Final, statsOf(o.Work)
 	sol.ErrorBars, sol.Estimate.Amplification = best.Each(o.Error), best.Amplification.Final
 	sol.barsAt = best.EachAtTimes(o.Error)
+	if best.InTheMean() {
+		sol.Estimate.MeanError, sol.Estimate.Error = o.Error.Final, best.LargestBeside(o.Error)
+	}
 	first, options := best.Frames[0].Item, best.Options
 	sol.resume = func(ctx context.Context, from Frame, times []float64) ([]Frame, error) {
 		return j.newSpreader(first).resume(ctx, options, from, times)

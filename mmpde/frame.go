@@ -50,6 +50,20 @@ type Frame struct {
 	pinned []int   // the nodes on interfaces
 }
 
+// Jumps returns the places of the shocks and contacts, from left to right. It leaves out any
+// below 0.2% of an unknown's range. Only the elements find them.
+func (f Frame) Jumps() (places []float64) {
+	if f.field == nil || f.job == nil {
+		return nil
+	}
+	for _, j := range f.field.Jumps(f.job.model.Unjudged) {
+		if !f.field.AtEnd(j) {
+			places = append(places, f.field.X(j.Offset))
+		}
+	}
+	return places
+}
+
 // whole reports whether the frame's slices fit together, as they may not in
 // one made by hand.
 func (f Frame) whole() bool {

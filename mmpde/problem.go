@@ -71,6 +71,9 @@ type Scalar struct {
 
 	// Periodic joins the ends into a ring, which takes no Left or Right.
 	Periodic bool
+	// Open lets waves pass out through each end whose condition is nil, as if the
+	// line went on from there in the state that the end has at first.
+	Open bool
 	// Ends moves the ends by a given law. X0 and X1 are then not read.
 	Ends func(t float64) (x0, x1 float64)
 	// Mixed is μ in a further flux μ u_xt, so 1 gives the term u_xxt.
@@ -109,6 +112,9 @@ type System struct {
 	Places      []float64
 
 	Periodic bool
+	// Open also covers each component of which a condition says nothing, by leaving
+	// its p and q zero. A wall then needs only p[k] = u[k] for the momentum.
+	Open bool
 	// Ends moves each end that no variable locates.
 	Ends func(t float64) (x0, x1 float64)
 	// Variables are further unknowns, which depend on t alone.

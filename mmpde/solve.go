@@ -120,6 +120,8 @@ func (j *job) solveAndCheck(ctx context.Context) (*Solution, error) {
 		return instead("the paper's method does not take this problem", Stats{})
 	case reference.Finding == ladder.Cancelled:
 		return instead("the run was cancelled before the paper's method began", Stats{})
+	case reference.Sound() && reference.Best.InTheMean():
+		return instead("the paper's method holds no jumps", Stats{})
 	case reference.Sound() && singularity != nil && singularity.Quantity != piecewise.Value:
 		return instead("the paper's method follows only a singularity in which u grows", Stats{})
 	case reference.Sound():

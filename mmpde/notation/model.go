@@ -209,3 +209,12 @@ func (m *Model) LaTeX() (latex string) {
 	})
 	return latex
 }
+
+// FluxForm returns the equations in the form in which they are solved, one to a line.
+// That form says what is conserved, and so how fast a shock moves.
+func (m *Model) FluxForm() (lines []string) {
+	syntax.Catch(func() {
+		meaning.Guard(syntax.Position{}, func() { lines = typeset.FluxForm(m.form) })
+	})
+	return lines
+}

@@ -21,7 +21,7 @@ func problemOf(f *form.Form) mmpde.Problem {
 		return mmpde.Scalar{
 			Name: f.Components[0].Name, Coordinate: f.Space, Method: mmpde.ByElements, Switched: f.Switched(),
 			X0: f.X0, X1: f.X1, T0: f.T0, T1: f.T1, Geometry: mmpde.Geometry(f.Geometry),
-			Periodic: f.Periodic, Ends: endsOf(f), Initial: f.Components[0].Initial,
+			Periodic: f.Periodic, Open: f.Open, Ends: endsOf(f), Initial: f.Components[0].Initial,
 			Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places,
 			Capacity: scalarTerm(r.Capacity[0], algebra.One), Mixed: scalarTerm(r.Mixed[0], algebra.Zero),
 			Flux: scalarTerm(r.Flux, slope(0)), Source: scalarTerm(r.Source, algebra.Zero),
@@ -46,7 +46,7 @@ func systemOf(f *form.Form) mmpde.System {
 	s := mmpde.System{
 		Coordinate: f.Space, Method: mmpde.ByElements, Switched: f.Switched(),
 		X0: f.X0, X1: f.X1, T0: f.T0, T1: f.T1, Geometry: mmpde.Geometry(f.Geometry),
-		Periodic: f.Periodic, Ends: endsOf(f), Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places,
+		Periodic: f.Periodic, Open: f.Open, Ends: endsOf(f), Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places,
 		Initial: func(u []float64, x float64) {
 			for k := range f.Components {
 				u[k] = f.Components[k].Initial(x)

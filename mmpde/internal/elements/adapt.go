@@ -79,7 +79,7 @@ func (a *adapter) remesh(y *[]quad, t float64, step int, join bool) (changed boo
 // sweep is one pass of remesh. It leaves marked the pieces that must be cut again.
 func (a *adapter) sweep(y *[]quad, t float64, step int, join bool) (changed, again bool) {
 	w, grid, old := a.form, a.form.mesh, *y
-	n, block, length := w.n, w.block(), grid.length()
+	n, block, length := w.n, w.block(), grid.breadth()
 	a.nodes, a.y, a.v = a.nodes[:0], a.y[:0], a.v[:0]
 	v := old // and is then not kept
 	if a.tangent != nil {

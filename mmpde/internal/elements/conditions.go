@@ -74,7 +74,14 @@ func (w *weakForm) loadSides(at *stages, l int) {
 		}
 	}
 	w.state.T = at.t[l]
-	w.state.Left, w.state.Right = w.mesh.anchors[0].sides[1], w.mesh.anchors[len(w.mesh.anchors)-1].sides[0]
+	ends := w.mesh.anchors
+	if len(w.model.Variables) > 0 && w.model.Through[0] {
+		ends = ends[1:]
+	}
+	if len(w.model.Variables) > 0 && w.model.Through[1] {
+		ends = ends[:len(ends)-1]
+	}
+	w.state.Left, w.state.Right = ends[0].sides[1], ends[len(ends)-1].sides[0]
 }
 
 // condition fills r with the residuals of an anchor's conditions.

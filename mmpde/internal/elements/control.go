@@ -73,6 +73,9 @@ func (s *Solver) adjust(dt float64) {
 		share = max(math.Sqrt(max(left, 0)/s.horizon), 10*s.options.Tolerance)
 	}
 	t.forgiven = max(narrow*share*s.mesh.length(), 1e-300)
+	if s.stepper.linear.jumps {
+		t.forgiven = meanShare * s.mesh.length()
+	}
 	t.forgivenRough = 100 * t.forgiven
 	// The edge of a porous medium slows the steps too, but does not make u grow.
 	if s.options.Singular && p.slowed && (!s.degenerate || s.growth() > 10) {
@@ -116,5 +119,5 @@ func (s *Solver) narrows() bool {
 			return true
 		}
 	}
-	return s.controller.recent < 1e-6*s.controller.longest
+	return !s.stepper.linear.jumps && s.controller.recent < 1e-6*s.controller.longest
 }

@@ -9,9 +9,6 @@ import "math"
 const (
 	// These scale each term against the equation's own, at the shortest wave.
 	dampingShare, viscosityShare = 0.3, 0.2
-	// An equation with no diffusion at all gets this many tolerances of it, in units
-	// of its interval and duration.
-	vanishingShare = 3e-3
 	// An element is rough once its tail is this share of its variation.
 	roughTail = 0.0015
 	// A diffusivity that is negative by up to this share of its greatest comes of an overshoot, and is cancelled.
@@ -53,19 +50,14 @@ func (z *lineariser) damp(e int) {
 // after Persson and Peraire.
 func (z *lineariser) thicken(e int, start []quad) {
 	w, n, degree := z.form, z.form.n, z.form.basis.Degree
-	h, block, node := w.mesh.width[e][0], z.matrix.block(e), &w.mesh.nodes[e]
+	h, node := w.mesh.width[e][0], &w.mesh.nodes[e]
 	node.rough = false
 	for k := range n {
 		c, y, nu := &z.termSizes[(e*n+k)*n+k], start[e*w.block()+k:], 0.0
-		if c.inertia <= 0 {
+		if c.inertia <= 0 || z.inviscid[k] {
 			continue
 		}
-		if z.inviscid[k] {
-			// Elements follow a thin front well, and a true jump badly.
-			length := w.mesh.length()
-			nu = c.inertia * z.vanishing * length * length
-			node.rough = node.rough || h < 300*math.Sqrt(z.vanishing*z.horizon)*length && math.Abs(y[degree*n][0]-y[0][0]) > 0.01*z.scales.sticks[k].now
-		} else if lack := viscosityShare*c.transport*h/float64(degree) - c.leastSpread; lack > 0 && c.leastSpread < c.diffusion/4 {
+		if lack := viscosityShare*c.transport*h/float64(degree) - c.leastSpread; lack > 0 && c.leastSpread < c.diffusion/4 {
 			if size := tail(y, degree, n); size > 0 {
 				share := min(size/(roughTail*variation(y, degree, n)), 1)
 				c.roughness = share * share
@@ -76,20 +68,26 @@ func (z *lineariser) thicken(e int, start []quad) {
 		if n == 1 && c.leastSpread < 0 && -c.leastSpread < backwardShare*z.greatestSpread {
 			nu = max(nu, -2*c.leastSpread)
 		}
-		nu *= area(w.model.Geometry, w.mesh.x[e][0]+h/2) / h
-		if nu == 0 {
-			continue
-		}
-		w.viscosity[e*n+k] = nu
-		m, last := z.matrix.m, degree*n+k
-		for j := 1; j < degree; j++ {
-			block.stiffness[(j*n+k)*(m+1)] += nu * bubbleStiffness(j)
-		}
-		block.stiffness[k*m+k] += nu
-		block.stiffness[k*m+last] -= nu
-		block.stiffness[last*m+k] -= nu
-		block.stiffness[last*m+last] += nu
+		z.addViscosity(e, k, nu)
 	}
+}
+
+// addViscosity adds a diffusion of component k to an element's block.
+func (z *lineariser) addViscosity(e, k int, nu float64) {
+	w, n, degree, h := z.form, z.form.n, z.form.basis.Degree, z.form.mesh.width[e][0]
+	if nu == 0 {
+		return
+	}
+	nu *= area(w.model.Geometry, w.mesh.x[e][0]+h/2) / h
+	w.viscosity[e*n+k] = nu
+	m, last, block := z.matrix.m, degree*n+k, z.matrix.block(e)
+	for j := 1; j < degree; j++ {
+		block.stiffness[(j*n+k)*(m+1)] += nu * bubbleStiffness(j)
+	}
+	block.stiffness[k*m+k] += nu
+	block.stiffness[k*m+last] -= nu
+	block.stiffness[last*m+k] -= nu
+	block.stiffness[last*m+last] += nu
 }
 
 // dissipate adds both terms to the rows of an element whose coefficients are y.

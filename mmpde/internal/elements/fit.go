@@ -13,10 +13,11 @@ import (
 // initialData are the model's, with each jump spread over a thin ramp. A ramp keeps
 // the integral as a projection would, and unlike one it does not overshoot.
 type initialData struct {
-	model *model.Model
-	ramps [][2]float64
-	u, v  []float64
-	fault error
+	model  *model.Model
+	ramps  [][2]float64
+	u, v   []float64
+	floors []float64 // below which no component may lie, or nil
+	fault  error
 }
 
 // at returns the components at x, in a slice that it reuses.
@@ -40,6 +41,9 @@ func (d *initialData) raw(u []float64, x float64) []float64 {
 	m.Initial(u, x)
 	for k, v := range u {
 		if num.Finite(v) {
+			if d.floors != nil {
+				u[k] = max(v, d.floors[k])
+			}
 			continue
 		}
 		// An interval of no length has no data to speak of.
@@ -57,8 +61,11 @@ func (s *Solver) fit(places, extras []float64, features model.Features) error {
 	w, grid, m := s.form, &s.mesh, s.model
 	grid.nodes = []node{{width: places[len(places)-1] - places[0]}, {}}
 	s.adjust(0)
-	data := &initialData{model: m, u: make([]float64, w.n), v: make([]float64, w.n)}
-	knots := append(slices.Clone(s.options.Knots), (places[0]+places[len(places)-1])/2)
+	data := &initialData{model: m, floors: s.scales.vacuum.floors, u: make([]float64, w.n), v: make([]float64, w.n)}
+	knots := append(slices.Clone(s.options.Knots), (places[0]+grid.margins[0]+places[len(places)-1]-grid.margins[1])/2)
+	if grid.margins != [2]float64{} {
+		knots = append(knots, m.X0, m.X1)
+	}
 	for _, x := range features.Edges {
 		half := s.rampWidth(x) / 2
 		data.ramps, knots = append(data.ramps, [2]float64{x - half, x + half}), append(knots, x-half, x+half)
@@ -181,6 +188,10 @@ func (s *Solver) markMisfits(gaps map[[2]float64][]float64) (marked bool) {
 // adopt takes over the elements of a field as they are.
 func (s *Solver) adopt(f *piecewise.Field) {
 	w, grid := s.form, &s.mesh
+	s.stepper.linear.jumps = f.Layer > 0
+	if whole := f.Whole; whole != nil {
+		grid.margins, f = [2]float64{f.X0 - whole.X0, whole.X1 - f.X1}, whole
+	}
 	for _, n := range f.Nodes {
 		grid.nodes = append(grid.nodes, node{x: f.Origin + n.Offset, width: n.Width, birth: n.Birth, pinned: n.Pinned})
 		grid.births = max(grid.births, n.Birth.Number)

@@ -2,6 +2,7 @@ package elements
 
 import (
 	"math"
+	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/lanes"
 )
@@ -28,10 +29,11 @@ type lineariser struct {
 	matrix *matrix
 	scales *tolerance
 	// termSizes[(e n + k) n + l] is that of equation k by component l.
-	termSizes          []termSize
-	inviscid           []bool
-	vanishing, horizon float64
-	greatestSpread     float64
+	termSizes      []termSize
+	inviscid       []bool
+	horizon        float64
+	greatestSpread float64
+	shockCapturer
 
 	// partials[kind] holds, for each k, l and Gauss point, the weight of the
 	// basis's Products[kind]. The last two are those of the rates.
@@ -79,6 +81,9 @@ func (z *lineariser) linearise(at *stages, start []quad, dt float64) error {
 		z.assemble(e)
 		z.damp(e)
 		z.thicken(e, start)
+	}
+	if slices.Contains(z.inviscid, true) {
+		z.capture(start)
 	}
 	return z.constraints(at)
 }

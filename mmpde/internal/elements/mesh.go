@@ -66,6 +66,8 @@ type mesh struct {
 	ring, circles bool
 	x0, period    float64 // of a ring
 	births        int
+	// margins are how far the mesh goes on past the two ends of the problem.
+	margins [2]float64
 
 	// Where the nodes are at four points of the step. See place.
 	x, speed, width []quad
@@ -73,7 +75,9 @@ type mesh struct {
 
 func (m *mesh) elements() int { return len(m.nodes) - 1 }
 
-func (m *mesh) length() float64 { return m.span(0, m.elements()) }
+// length returns that of the problem's interval, and breadth that of the mesh.
+func (m *mesh) length() float64  { return m.breadth() - m.margins[0] - m.margins[1] }
+func (m *mesh) breadth() float64 { return m.span(0, m.elements()) }
 
 // span returns the length between two nodes.
 func (m *mesh) span(from, to int) (length float64) {

@@ -229,6 +229,7 @@ func (s *Solver) moveOn() error {
 			s.steerer.weights[k] = 1 / s.scales.sticks[k].scale()
 		}
 	}
+	s.steerer.jumps = s.stepper.linear.jumps
 	if s.steerer.steer(s.stepper.y, s.stepper.unit, !s.options.FixedMesh) {
 		s.stepper.stale = true
 	}
@@ -354,7 +355,7 @@ func (s *Solver) accept() (run.Step, error) {
 		step.End = run.Finished
 		return step, nil
 	}
-	vanished, err := s.vanished(s.view.field)
+	vanished, err := s.vanished(cmp.Or(s.view.field.Whole, s.view.field))
 	if vanished {
 		step.End = Vanished
 	}

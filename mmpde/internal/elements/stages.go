@@ -131,6 +131,7 @@ func (s *stepper) begin(dt float64) {
 		s.scales.gauge(s.y, s.unit)
 	}
 	s.scales.weigh()
+	s.scales.vacuum.gauge(s.scales, s.y)
 }
 
 // prepare forms the matrix at a fraction theta of the step, if asked, and factors it.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/hyperbolic"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
@@ -19,7 +20,9 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 	m = m.Regularised(widths)
 	s := &Solver{model: m, widths: widths, options: options, clock: newClock(m, features, options.Times)}
 	s.horizon, s.dispersive, s.degenerate = horizon(m), m.Dispersive(), m.Degenerate()
-	places, extras := s.placeAnchors(features.Interfaces)
+	waves := hyperbolic.Of(m)
+	places, extras := s.placeEnds(waves, features.Interfaces)
+	m = s.model
 	n, basis := len(m.Names), piecewise.BasisOf(options.Degree)
 	s.form = newWeakForm(m, basis, &s.mesh, len(extras))
 	s.scales = &tolerance{
@@ -33,6 +36,13 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 	a := &matrix{n: n, m: (basis.Degree + 1) * n, extras: len(extras), units: make([]float64, n+len(extras))}
 	linear := newLineariser(s.form, a, s.scales)
 	linear.horizon = s.horizon
+	if waves.Inviscid != nil {
+		linear.inviscid = waves.Inviscid
+		s.scales.vacuum = newVacuumGuard(waves, options.Tolerance)
+		if !options.Singular {
+			linear.layer = layerShare * options.Tolerance * (places[len(places)-1] - places[0] - s.mesh.margins[0] - s.mesh.margins[1])
+		}
+	}
 	s.stepper = stepper{scheme: theScheme(), form: s.form, linear: linear, scales: s.scales, clock: s.clock, unit: 1, noise: 0.3}
 	if slices.ContainsFunc(s.mesh.anchors, func(a anchor) bool { return a.implicit }) {
 		s.stepper.noise = 30 // Such an anchor magnifies round-off.
@@ -52,7 +62,6 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 	}
 	s.options.FixedMesh = s.options.FixedMesh || m.Mixed != nil || s.hasWaves()
 	s.undamped = s.dispersive || s.hasWaves()
-	s.findInviscid()
 	s.tangent = tangent{form: s.form, linear: linear, scales: s.scales, weights: make([]float64, len(s.scales.sticks)), grams: make([]gram, len(s.scales.sticks))}
 	if !options.Unmeasured {
 		s.tangent.v = make([]quad, len(s.stepper.y))
@@ -107,27 +116,11 @@ func (s *Solver) hasWaves() bool {
 	return false
 }
 
-// findInviscid marks the components that are carried along, with no derivative of a
-// higher order in their equation. A run that seeks a singularity must meet theirs.
-func (s *Solver) findInviscid() {
-	z, n := s.stepper.linear, s.form.n
-	if !s.options.Singular {
-		z.vanishing = vanishingShare * s.options.Tolerance / s.horizon
-	}
-	for k := 0; k < n && s.model.Mixed == nil; k++ {
-		carried, higher := false, false
-		for e := range len(z.termSizes) / (n * n) {
-			for l, c := range z.termSizes[(e*n+k)*n:][:n] {
-				carried = carried || c.transport > 0
-				higher = higher || c.diffusion > 0 || c.transport > 0 && !s.evolves(l)
-			}
-		}
-		z.inviscid[k] = carried && !higher && !s.degenerate
-	}
-}
-
 // rampWidth is the width over which a jump is spread, if it is as large as u's variation.
 func (s *Solver) rampWidth(x float64) float64 {
+	if layer := s.stepper.linear.layer; layer > 0 {
+		return max(2*layer, 1e-13*math.Abs(x))
+	}
 	return max(4*s.options.Tolerance*s.scales.forgiven, 1e-13*math.Abs(x))
 }
 
@@ -232,7 +225,7 @@ func (s *Solver) firstStep() {
 // scout tries a few long steps if the first is to be a very short one. An unknown that starts
 // as next to nothing then borrows the size that it will have, and its first wiggles do not count.
 func (s *Solver) scout() {
-	if s.controller.dt > s.horizon/1e5 || s.options.TailFloor > 0 || s.model.Endless() {
+	if s.controller.dt > s.horizon/1e5 || s.options.TailFloor > 0 || s.model.Endless() || s.stepper.linear.jumps {
 		return
 	}
 	step := &s.stepper

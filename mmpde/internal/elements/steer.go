@@ -16,6 +16,8 @@ type steerer struct {
 	spikes *spikeFinder
 	// weights holds 1/U for each component, or 0 for one that has no say.
 	weights []float64
+	// jumps says that rough elements are those of layers.
+	jumps bool
 
 	rows   []steeringRow
 	slopes []quad // u_x at every Gauss point, in lane 0
@@ -48,6 +50,7 @@ func (s *steerer) steer(y []quad, unit float64, free bool) (changed bool) {
 		s.scales.gauge(y, unit)
 		s.scales.weigh()
 	}
+	s.scales.vacuum.gauge(s.scales, y)
 	still := s.sum(y, unit)
 	best := func(r *steeringRow) float64 { return r.rest }
 	if free {
@@ -116,6 +119,9 @@ func (s *steerer) sum(y []quad, unit float64) (still float64) {
 			}
 		}
 		stiffness := spring * spring / (h * h)
+		if s.jumps && grid.nodes[e].rough {
+			stiffness = layerSpring * layerSpring / (h * h)
+		}
 		left.diagonal, left.upper, left.right = left.diagonal+aa+stiffness+friction, ab-stiffness, left.right-at
 		right.diagonal, right.right = bb+stiffness, -bt
 	}
@@ -130,7 +136,7 @@ func (s *steerer) weightIn(e, k int, c []quad) float64 {
 		weight = 1 / s.scales.local[e*w.n+k]
 	}
 	if w.mesh.nodes[e].rough {
-		weight = max(weight, 0.5/(variation(c, w.basis.Degree, w.n)+1e-3/weight))
+		weight = max(weight, 0.5/(variation(c, w.basis.Degree, w.n)+1e-3*s.scales.vacuum.wetness(e)/weight))
 	}
 	if left, right := c[0][0], c[w.block()][0]; len(s.spikes.spikes) > 0 {
 		weight = max(weight, 1/s.spikes.width(k, min(left, right), max(left, right)))

@@ -172,7 +172,7 @@ func (g *tangent) weigh() {
 // smooth and vanish at the ends, since a kink holds great energy in a wave.
 func (g *tangent) seed(y []quad, share float64) {
 	w, n := g.form, g.form.n
-	length, block := w.mesh.length(), w.block()
+	length, block := w.mesh.breadth(), w.block()
 	for k, weight := range g.weights[:n] {
 		if weight == 0 {
 			continue

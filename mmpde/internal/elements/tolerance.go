@@ -62,6 +62,7 @@ type tolerance struct {
 	// growth is the mean rate at which an error of tailFloor would grow to matter.
 	growth float64
 
+	vacuum vacuumGuard
 	spikes *spikeFinder
 	sticks []yardstick // of the components, and then of the extra unknowns
 	// These have an entry for each component of each element, and then for each
@@ -263,6 +264,7 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 	w := t.form
 	n, block, elements, length := w.n, w.block(), w.mesh.elements(), w.mesh.length()
 	t.inverse = resize(t.inverse, len(t.local))
+	t.vacuum.gauge(t, y)
 	for k := range n {
 		t.sticks[k].driven, t.sticks[k].swing = 0, 0
 		if t.tailFloor < 1 {
@@ -301,6 +303,12 @@ func (t *tolerance) settle(y []quad, z *lineariser, dt float64) {
 				size *= max(c.transport/(c.capacity*h/dt+c.diffusion/h+c.reaction*h+1e-3*c.transport*h/length), 1)
 			}
 			weight := min(h/(t.forgiven+t.forgivenRough*z.termSizes[i*n+k].roughness), 1)
+			if z.jumps {
+				weight = max(weight, min(t.relative/layerError, 1))
+			}
+			if wet := t.vacuum.wetness(e); wet < 1 {
+				weight = max(weight, t.relative/(layerError*wet))
+			}
 			t.inverse[i] = weight / max(t.relative*t.local[i], t.noise()*size, 1e-300)
 			if left, right := y[e*block+k][0], y[(e+1)*block+k][0]; len(t.spikes.spikes) > 0 {
 				t.inverse[i] = max(t.inverse[i], 25/t.spikes.width(k, min(left, right), max(left, right)))
@@ -349,7 +357,7 @@ func (t *tolerance) reach(e, k int) float64 {
 	if y.high-y.low < roundOff*math.Abs(y.high) { // It is constant so far.
 		return math.Abs(y.high)
 	}
-	return max(t.local[e*t.form.n+k], crosstalk*y.driven)
+	return max(t.local[e*t.form.n+k], crosstalk*y.driven) * t.vacuum.wetness(e)
 }
 
 // norm returns the largest |z| in lane a plus that in lane b, in tolerances, over

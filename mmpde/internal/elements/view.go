@@ -1,6 +1,7 @@
 package elements
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -40,7 +41,13 @@ func (v *view) show(s *Solver, theta float64) {
 		step.visit(quad{}, 1)
 		rates.Mix(step.at.rate, nil, step.y)
 	}
-	s.fill(f, &step.at)
+	if s.mesh.margins == [2]float64{} {
+		s.fill(f, &step.at)
+	} else {
+		whole := cmp.Or(f.Whole, new(piecewise.Field))
+		s.fill(whole, &step.at)
+		f.Crop(whole, s.model.X0, s.model.X1)
+	}
 	v.field, v.peak = f, f.Peak()
 	v.instant = run.Instant{T: s.clock.now.Plus(theta * step.dt), Ago: (1 - theta) * step.dt, Max: math.Abs(v.peak.Height), Tau: math.Inf(1)}
 	switch {
@@ -59,6 +66,10 @@ func (s *Solver) fill(f *piecewise.Field, at *stages) {
 	grid, size, variables := &s.mesh, s.form.size(), len(s.model.Variables)
 	grid.place(at.after, at.change[size:], at.rate[size:])
 	f.Basis, f.Components, f.Ring = s.form.basis, s.form.n, grid.ring
+	f.Layer = 0
+	if z := s.stepper.linear; z.jumps {
+		f.Layer = z.layer
+	}
 	f.Coefficients, f.Rates = resize(f.Coefficients, size), resize(f.Rates, size)
 	f.Values, f.ValueRates = resize(f.Values, variables), resize(f.ValueRates, variables)
 	for i := range size {
@@ -120,13 +131,8 @@ func (s *Solver) Evolving() (components []int) {
 
 // Field copies the state in view to f, whose storage it reuses.
 func (s *Solver) Field(f *piecewise.Field) {
-	from := s.view.field
-	*f = piecewise.Field{
-		Basis: from.Basis, Components: from.Components, X0: from.X0, X1: from.X1, Ring: from.Ring, Origin: from.Origin,
-		Nodes: append(f.Nodes[:0], from.Nodes...), Scales: s.judgedScales(f.Scales[:0]),
-		Coefficients: append(f.Coefficients[:0], from.Coefficients...), Rates: append(f.Rates[:0], from.Rates...),
-		Values: append(f.Values[:0], from.Values...), ValueRates: append(f.ValueRates[:0], from.ValueRates...),
-	}
+	f.Copy(s.view.field)
+	f.Scales = s.judgedScales(f.Scales)
 }
 
 // judgedScales appends what errors at the end of the last step are to be small

@@ -48,6 +48,8 @@ func (m *Model) checkRing() error {
 		return fault.Refuse("Left", "must be nil, as a Periodic problem is a ring and takes no boundary conditions")
 	case m.Right != nil || m.RightCoupled != nil:
 		return fault.Refuse("Right", "must be nil, as a Periodic problem is a ring and takes no boundary conditions")
+	case m.Open:
+		return fault.Refuse("Open", "must be false, as a Periodic problem is a ring and has no ends")
 	case m.Geometry != 0:
 		return fault.Refuse("Geometry", "must be Slab for a Periodic problem: a radius does not come round again")
 	case m.Ends != nil:
@@ -212,6 +214,9 @@ func (m *Model) fillIn() error {
 	}
 	if m.Periodic {
 		return nil
+	}
+	if m.Open {
+		m.openUp()
 	}
 	switch centre := m.HasCentre(); {
 	case centre && m.LeftCoupled != nil:

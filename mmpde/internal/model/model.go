@@ -24,6 +24,10 @@ type Model struct {
 	Left, Right               Boundary
 	LeftCoupled, RightCoupled Coupled
 	Periodic                  bool
+	// Open completes the conditions. Through, which follows from it, marks the ends that have
+	// none, and that waves pass through.
+	Open    bool
+	Through [2]bool
 	// Ends, if set, moves each end that no variable locates.
 	Ends      func(t float64) (x0, x1 float64)
 	Variables []Variable

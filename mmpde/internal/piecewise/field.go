@@ -1,6 +1,9 @@
 package piecewise
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // A Field is a solution at one time, on elements that move.
 type Field struct {
@@ -23,6 +26,25 @@ type Field struct {
 	// Scales holds what an error is small against: for each component, and then
 	// each value, about how much it varies.
 	Scales []float64
+	// Layer, unless 0, says that a jump has formed, and about how wide a shock is held.
+	Layer float64
+	// Whole is the field that this is cut from, if the elements go on past an open end.
+	Whole *Field
+}
+
+// Copy makes f a copy of another field, but for its T and its Scales. It reuses f's storage.
+func (f *Field) Copy(from *Field) {
+	whole := f.Whole
+	*f = Field{
+		Basis: from.Basis, Components: from.Components, X0: from.X0, X1: from.X1, Ring: from.Ring, Origin: from.Origin, Layer: from.Layer,
+		Nodes: append(f.Nodes[:0], from.Nodes...), Scales: f.Scales[:0],
+		Coefficients: append(f.Coefficients[:0], from.Coefficients...), Rates: append(f.Rates[:0], from.Rates...),
+		Values: append(f.Values[:0], from.Values...), ValueRates: append(f.ValueRates[:0], from.ValueRates...),
+	}
+	if from.Whole != nil {
+		f.Whole = cmp.Or(whole, new(Field))
+		f.Whole.Copy(from.Whole)
+	}
 }
 
 // A Node is where two elements meet.

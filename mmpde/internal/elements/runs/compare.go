@@ -17,6 +17,8 @@ type Answer struct {
 	Status run.Status
 	// End is the time of the singularity if there is one, and otherwise that of the last state.
 	End float64
+	// layered says that it holds its jumps as the elements do, so that they are to be compared in the mean.
+	layered bool
 	// State returns the answer's last state, or else its snapshot at the time of f, or nil.
 	State func(f *piecewise.Field, last bool) *State
 }
@@ -44,7 +46,7 @@ func (r *Run) End() float64 {
 
 // Answer returns what the run is compared by.
 func (r *Run) Answer() Answer {
-	return Answer{Status: r.Status, End: r.End(), State: func(f *piecewise.Field, last bool) *State {
+	return Answer{Status: r.Status, End: r.End(), layered: true, State: func(f *piecewise.Field, last bool) *State {
 		own := r.Last()
 		if !last {
 			i, found := slices.BinarySearchFunc(r.Snapshots, f.T, func(e run.Entry[*piecewise.Field], t float64) int { return cmp.Compare(e.T, t) })
@@ -63,16 +65,21 @@ func (r *Run) Compare(other Answer, slack float64) ladder.Gap {
 	if other.Status != r.Status {
 		return ladder.Unknown
 	}
-	return r.judge(math.Abs(r.End()-other.End), func(f *piecewise.Field, misses [][2]float64) {
+	misplaced := 0.0
+	r.beside = map[float64][]float64{}
+	gap := r.judge(math.Abs(r.End()-other.End), func(f *piecewise.Field, misses [][2]float64) {
 		state := other.State(f, f == r.Last())
 		if state == nil {
 			misses[0] = [2]float64{math.Inf(1), math.Inf(1)}
 			return
 		}
 		points := append(f.Points(f.Origin), state.Points...)
-		for k := range f.Components {
-			strict, shifted := f.Distance(k, state.Profile(k), points, slack*(f.X1-f.X0))
-			misses[k] = [2]float64{strict, shifted}
+		if f.Layer > 0 && other.layered {
+			misplaced = max(misplaced, r.compareJumps(f, state, points, slack, misses))
+		} else {
+			for k := range f.Components {
+				misses[k][0], misses[k][1] = f.Distance(k, state.Profile(k), points, slack*(f.X1-f.X0))
+			}
 		}
 		for j, v := range f.Values {
 			miss := math.Abs(v - state.Values[j])
@@ -83,6 +90,7 @@ func (r *Run) Compare(other Answer, slack float64) ladder.Gap {
 			r.misses = append(r.misses, miss[0])
 		}
 	})
+	return gap.AtLeast(ladder.Gap{Relative: misplaced, Shifted: misplaced})
 }
 
 // share returns the gap in which everything is off by a share of its scale.
@@ -158,7 +166,9 @@ func (r *Run) Each(g ladder.Gap) (bounds []float64) {
 	scaleOf := r.scales()
 	for k := range r.Last().Scales {
 		bounds = append(bounds, min(g.Final, g.Relative*scaleOf(r.Last(), k)))
-		if slices.Contains(r.unjudged, k) && k < len(r.misses) {
+		if beside := r.beside[r.Last().T]; k < len(beside) {
+			bounds[k] = 2*beside[k] + g.Relative*scaleOf(r.Last(), k)
+		} else if slices.Contains(r.unjudged, k) && k < len(r.misses) {
 			bounds[k] = 2*r.misses[k] + g.Relative*r.Last().Scales[k]
 		}
 	}
@@ -175,6 +185,9 @@ func (r *Run) EachAtTimes(g ladder.Gap) map[float64][]float64 {
 		bounds[f.T] = make([]float64, len(f.Scales))
 		for k := range f.Scales {
 			bounds[f.T][k] = g.Relative * scaleOf(f, k)
+			if beside := r.beside[f.T]; k < len(beside) {
+				bounds[f.T][k] += 2 * beside[k]
+			}
 			if slices.Contains(r.unjudged, k) {
 				bounds[f.T][k] = math.Inf(1)
 			}

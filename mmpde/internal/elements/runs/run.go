@@ -13,6 +13,7 @@ import (
 	"github.com/movingmesh/movingmesh/integrator"
 	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/hyperbolic"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 	"github.com/movingmesh/movingmesh/mmpde/internal/run"
@@ -55,6 +56,8 @@ type Run struct {
 	revised *elements.Options
 	// misses holds the difference of each unknown, in the last state, from the answer last compared.
 	misses []float64
+	// beside holds the largest differences away from the jumps, for each time at which there are some.
+	beside map[float64][]float64
 	// Singularity is nil unless the options were Singular, and the run ended near one.
 	Singularity *singularity.Report
 }
@@ -141,6 +144,11 @@ func (j Job) attempt(ctx context.Context) *Run {
 		r.prescribed = j.Model.Prescribed()
 	}
 	options.Interrupt = ctx.Err
+	watch := &waveWatch{waves: hyperbolic.Of(j.Model), names: j.Model.Names, unjudged: j.Model.Unjudged, end: plan.T1}
+	r.Err = watch.checkStart()
+	if r.Err != nil {
+		return r
+	}
 	solver, err := elements.New(j.Model, j.Features, options)
 	if r.Err = err; err != nil {
 		return r
@@ -151,7 +159,7 @@ func (j Job) attempt(ctx context.Context) *Run {
 		}
 		solver.Field(*f)
 		(*f).T = t
-		return nil
+		return watch.check(*f)
 	}
 	var tracker *saturationWatch
 	if options.Singular {

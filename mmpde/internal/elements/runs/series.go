@@ -38,6 +38,7 @@ type series struct {
 
 // Climb solves to a relative accuracy. Options.MaxWork limits all the runs together.
 func (j Job) Climb(ctx context.Context, accuracy float64) Outcome {
+	j.AgainstMax = j.AgainstMax && j.Model.Through == [2]bool{} // What has left has not decayed.
 	s := &series{job: j, accuracy: accuracy, next: j.Options}
 	best, verdict := ladder.Climb(ctx, s, ladder.Goal{Accuracy: accuracy, Work: j.Options.MaxWork, Lenient: j.Lenient, Progress: j.Plan.Progress})
 	return Outcome{best, verdict, s.work}
@@ -48,7 +49,7 @@ func (j Job) Climb(ctx context.Context, accuracy float64) Outcome {
 func (j Job) Check(ctx context.Context, accuracy float64) Outcome {
 	j.Lenient = true
 	first := j.Climb(ctx, accuracy)
-	if first.Finding != ladder.Met || first.Best.Status != run.Finished || first.Error.Final <= 3*accuracy*first.Best.size() {
+	if first.Finding != ladder.Met || first.Best.Status != run.Finished || first.Error.Final <= 3*accuracy*first.Best.size() || j.Model.Through != [2]bool{} {
 		return first
 	}
 	j.AgainstMax, j.Lenient, j.Plan.Progress = true, false, nil

@@ -93,6 +93,11 @@ func (b *builder) findConditions() {
 	}
 	b.checkNotRing()
 	b.findEndsByPeriod()
+	for site := range b.Ends {
+		if b.Open && len(b.conditions[site]) == 0 {
+			b.Ends[site] = nil
+		}
+	}
 }
 
 // findEnds finds what must vanish at each end.
@@ -227,6 +232,9 @@ func (b *builder) failMissing(site, k int) {
 		mend = "give its value there, or say how the slopes on the two sides are related"
 	} else if len(b.conditions[meaning.Left])+len(b.conditions[meaning.Right]) == 0 {
 		mend += ", or write periodic"
+	}
+	if site < meaning.FirstInterface && structureOf(b.Regions[b.region(site, 0)]).order[k] < 2 {
+		mend += "; to let waves pass out, write open"
 	}
 	b.Sites[site].Fail(mend, "a condition on %s is missing at %s = %s", name, b.Space, b.spell(site))
 }

@@ -49,6 +49,7 @@ func (b *builder) assignEnd(site int) end {
 			if rate, ok := b.rateAt(given[lender].Residual, site); ok && e.suits(rate, k) > 0 {
 				e.conditions[k] = &meaning.Equation{Position: given[lender].Position, Residual: rate}
 			}
+		case b.Open:
 		case len(slopesIn(b.atSite(r.Flux, site, 0))) > 0 || !isZero(r.Mixed): // Diffusion that vanishes at an end needs none.
 			b.failMissing(site, e.matched[k])
 		}
@@ -92,7 +93,7 @@ func (b *builder) checkFirstOrder(ends [2]end) {
 			has := e.conditions[k] != nil && !e.lent[k]
 			inflow, known, lasting := b.inflow(site, e.structure, k)
 			switch {
-			case known && inflow > 0 && !has:
+			case known && inflow > 0 && !has && !b.Open:
 				b.failMissing(site, e.matched[k])
 			case known && inflow < 0 && has && lasting:
 				b.failSurplus(site, b.last(site, e.conditions[k]))
@@ -105,7 +106,7 @@ func (b *builder) checkFirstOrder(ends [2]end) {
 		}
 	}
 	switch wanted = (wanted + 1) / 2; {
-	case ends[meaning.Left].isCentre:
+	case ends[meaning.Left].isCentre, b.Open:
 	case len(given) < wanted:
 		site := meaning.Left
 		if len(given) > 0 {

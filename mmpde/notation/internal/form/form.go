@@ -24,7 +24,7 @@ type (
 type Form struct {
 	Space          string
 	Geometry       int
-	Periodic       bool
+	Periodic, Open bool
 	X0, X1, T0, T1 float64
 	Sites          []meaning.Site
 	// Interfaces are those that stand still and that the flux crosses unchanged.
@@ -33,8 +33,8 @@ type Form struct {
 	// Regions holds a row for each component, in each part that interfaces bound.
 	Regions   [][]Row
 	Variables []Variable
-	// Ends holds what must vanish at each end, for each row. It is nil on a ring and
-	// at a centre.
+	// Ends holds what must vanish at each end, for each row. It is nil on a ring, at a
+	// centre, and at an open end that has no condition.
 	Ends [2][]*expr
 	// Unknowns are the user's.
 	Unknowns []Unknown
@@ -136,7 +136,7 @@ func (f *Form) singular() bool {
 
 func find(p *meaning.Problem, geometry int) *Form {
 	b := &builder{
-		Form:    &Form{Space: p.Space, Geometry: geometry, Periodic: p.Periodic, T0: p.T0, T1: p.T1, Sites: slices.Clone(p.Sites)},
+		Form:    &Form{Space: p.Space, Geometry: geometry, Periodic: p.Periodic, Open: p.Open, T0: p.T0, T1: p.T1, Sites: slices.Clone(p.Sites)},
 		problem: p, conditions: map[int][]meaning.Equation{}, starts: map[symbol]*expr{}, samples: map[sampled]float64{},
 	}
 	first := p.Sites[meaning.Left].Position

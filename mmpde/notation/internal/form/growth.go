@@ -25,7 +25,12 @@ func (b *builder) checkGrowth() {
 			for _, x := range b.probes(region) {
 				frozen := b.freeze(rows, x, t)
 				slow, _ := frozen.growth(1e8 / length)
-				if fast, k := frozen.growth(1e9 / length); slow > 0 && fast > 5*slow {
+				fast, k := frozen.growth(1e9 / length)
+				if slow > 0 && fast > 5*slow && mat.Norm(frozen.d2, 1) == 0 {
+					rows[k].Fail("check the signs of the fluxes and the initial values, or add the diffusion that the equations lack",
+						"the equations are ill-posed, as their wave speeds are complex: near %s = %.3g at t = %.3g they are not hyperbolic, and the shortest waves grow without limit", b.Space, x, t)
+				}
+				if slow > 0 && fast > 5*slow {
 					rows[k].Fail("check the sign of the highest derivative: u_t = u_xx, u_t = -u_xxxx and u_tt = u_xx can be solved; to run from a final value, let t be the time that is left",
 						"the equation is ill-posed, as the backward heat equation is: near %s = %.3g at t = %.3g, the shortest waves grow without limit", b.Space, x, t)
 				}

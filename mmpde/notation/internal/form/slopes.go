@@ -184,6 +184,11 @@ func (b *builder) endResiduals(site int, conditions []*meaning.Equation, matched
 	for k, r := range rows {
 		flux, ok := b.fluxGiven(r, site, known)
 		switch {
+		case ok && conditions[k] == nil && b.Open: // The line goes on level.
+			for _, slope := range slopesIn(flux) {
+				flux = flux.Replace(algebra.Of(slope), algebra.Zero)
+			}
+			fallthrough
 		case ok && conditions[k] == nil:
 			residuals[k] = algebra.Sub(fluxSymbol(k, site, 0), flux)
 		case conditions[k] == nil:

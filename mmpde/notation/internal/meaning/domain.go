@@ -63,6 +63,10 @@ func (r *reader) findCoordinates() {
 			d.Fail("remove one of the two", "the domain cannot be both a cylinder and a sphere")
 		}
 		r.Geometry, r.Periodic = max(r.Geometry, m), r.Periodic || d.Keyword == "periodic"
+		r.Open = r.Open || d.Keyword == "open"
+		if r.Periodic && r.Open {
+			d.Fail("remove one of the two", "a periodic interval has no ends to be open")
+		}
 		if r.Periodic && r.Geometry != 0 {
 			d.Fail("remove one of the two", "a radius cannot be periodic")
 		}

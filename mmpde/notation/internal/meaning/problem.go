@@ -12,7 +12,9 @@ type Problem struct {
 	Space    string // the name of x
 	Geometry int
 	Periodic bool
-	T0, T1   float64
+	// Open lets waves out wherever the conditions leave something unsaid.
+	Open   bool
+	T0, T1 float64
 	// Sites are the left end, the right end, the interfaces from left to right, and
 	// then any other points at which the solution is read.
 	Sites      []Site

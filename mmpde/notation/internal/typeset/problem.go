@@ -18,7 +18,8 @@ func Problem(file *syntax.File, changed map[string]float64, f *form.Form) string
 	lines = append(lines, "&"+text("solved as"))
 	for region, rows := range f.Regions {
 		for _, r := range rows {
-			line := row(f, r)
+			left, right := row(f, r)
+			line := latex(left) + " &= " + latex(right)
 			if len(f.Regions) > 1 {
 				line += `\quad ` + text("in part ") + number(float64(region+1))
 			}
@@ -69,14 +70,23 @@ func inequalities(r syntax.Range) string {
 	return strings.Join(terms, " < ")
 }
 
-func row(f *form.Form, r form.Row) string {
+// FluxForm spells the equations in flux form, as they may be typed.
+func FluxForm(f *form.Form) (lines []string) {
+	for _, r := range slices.Concat(f.Regions...) {
+		left, right := row(f, r)
+		lines = append(lines, left.String()+" = "+right.String())
+	}
+	return lines
+}
+
+func row(f *form.Form, r form.Row) (left, right *syntax.Node) {
 	p := printer{f}
 	var rates, fluxes []*algebra.Expr
 	for l := range r.Capacity {
 		rates = append(rates, algebra.Mul(r.Capacity[l], algebra.Of(algebra.Symbol{Kind: algebra.Field, Index: l, NT: 1})))
 		fluxes = append(fluxes, algebra.Mul(r.Mixed[l], algebra.Of(algebra.Symbol{Kind: algebra.Field, Index: l, NX: 1, NT: 1})))
 	}
-	right := node(syntax.Sum)
+	right = node(syntax.Sum)
 	switch flux := algebra.Add(append(fluxes, r.Flux)...); {
 	case flux.IsZero():
 	case f.Geometry > 0:
@@ -87,7 +97,7 @@ func row(f *form.Form, r form.Row) string {
 	if !r.Source.IsZero() || len(right.Args) == 0 {
 		right.Args = append(right.Args, p.node(r.Source))
 	}
-	return latex(p.node(algebra.Add(rates...))) + " &= " + latex(right)
+	return p.node(algebra.Add(rates...)), right
 }
 
 func node(kind syntax.Kind, args ...*syntax.Node) *syntax.Node {
