@@ -1,0 +1,222 @@
+// Package steady finds steady states on the elements, their eigenvalues, and the
+// branches that they form as a parameter varies. Each answer is a method of the ladder.
+//
+//	problem.go    what is learnt of a problem before it is solved
+//	mesh.go       fields on meshes, and the meshes that they demand
+//	system.go     the equations on one mesh, with what singles out one of a family of states
+//	conserved.go  the amounts that the equations conserve
+//	state.go      Newton's method, refinement, and time stepping for a poor guess
+//	modes.go      eigenvalues
+//	branch.go     continuation, in the steps of leg.go; points.go locates its special points
+package steady
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
+	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
+	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
+)
+
+// A Problem is a model, with what has been learnt of it. It is for one goroutine.
+type Problem struct {
+	model    *model.Model
+	features model.Features
+	// guess holds the initial data, and guessSizes the largest value of each unknown there.
+	guess      *piecewise.Field
+	guessSizes []float64
+	// conserved counts the amounts that the equations conserve.
+	conserved int
+	// slides says that it is a ring on which every place is alike.
+	slides bool
+	// slow is the rate of diffusion or drift across the interval, and fast includes the reactions.
+	// Both are 0 if nothing has a rate.
+	slow, fast float64
+	// work is about the time taken so far, in microseconds. It is counted, as the elements' is.
+	work *float64
+}
+
+// ampleWork ends a hopeless search after some tens of seconds.
+const ampleWork = 2e7
+
+// New learns what a model conserves, and refuses one that can have no steady state.
+func New(m *model.Model, features model.Features) (*Problem, error) {
+	switch {
+	case m.Given:
+		return nil, fault.Refuse("the problem", "has no equation, and so no steady state")
+	case m.Switched:
+		return nil, fault.Refuse("the problem", "switches with an unknown, which has no derivative there: for a steady state, smooth the switch with tanh")
+	case m.Ends != nil || len(features.Jumps) > 0:
+		return nil, errChanges
+	case m.Length() == 0:
+		return nil, fault.Refuse("the interval", "must have some length, as a first guess at the steady state")
+	}
+	p := &Problem{model: byFluxes(m), features: features, work: new(float64)}
+	bare := p.layOut(6, nil)
+	p.guess = p.layOut(6, p.sizesOf(bare))
+	if !num.Finite(floats.Sum(p.guess.Coefficients)) {
+		return nil, fault.Refuse("Initial", "must be finite throughout the interval")
+	}
+	p.guessSizes = p.sizesOf(p.guess)
+	ends := m.InitialWithBoundaries()
+	for _, x := range [...]float64{m.X0, m.X1} {
+		u := make([]float64, len(m.Names))
+		ends(u, x)
+		for k, v := range u {
+			p.guessSizes[k] = max(p.guessSizes[k], math.Abs(v))
+		}
+	}
+	return p, fault.AtStart(p.probe(bare))
+}
+
+var errChanges = fault.Refuse("the problem", "depends on t, so it has no steady state: put the final value in place of each term that varies")
+
+// with returns the problem that has another model of the same kind.
+func (p *Problem) with(m *model.Model, features model.Features) *Problem {
+	other := *p
+	other.model, other.features = byFluxes(m), features
+	return &other
+}
+
+// Evolves reports whether any unknown has a rate, so that there are eigenvalues.
+func (p *Problem) Evolves() bool { return p.fast > 0 }
+
+// probe tries the equations on states that have no symmetry, near the guess and further off.
+func (p *Problem) probe(f *piecewise.Field) error {
+	var states []*system
+	for _, blur := range [...][2]float64{{0.1, 0}, {0.3, 1}, {0.03, 0}, {0, 0}} {
+		if len(states) == 2 {
+			break
+		}
+		s, err := p.discretise(p.blurred(f, blur[0], blur[1]))
+		if err == nil {
+			states = append(states, s)
+		} else if blur[0] == 0 && states == nil {
+			return err
+		}
+	}
+	s := states[0]
+	p.slow, p.fast = s.rates()
+	now, err := s.balance.Residual(s.balance.Start, nil)
+	if err != nil {
+		return err
+	}
+	for _, later := range [...]float64{0.4321 * min(p.model.T1-p.model.T0, 1), min(p.model.T1-p.model.T0, 1e6)} {
+		m := *p.model
+		m.T0 += later
+		then, _ := elements.NewBalance(&m, p.features.Interfaces, s.field).Residual(s.balance.Start, nil)
+		if !floats.Equal(now, then) {
+			return errChanges
+		}
+	}
+	p.slides = p.model.Periodic && len(p.features.Interfaces)+len(p.features.Patches) == 0 && s.alikeEverywhere(now)
+	return p.countConserved(states)
+}
+
+// blurred returns a field with a smooth, positive addition, of a share of each unknown's size or of a least size.
+func (p *Problem) blurred(f *piecewise.Field, share, least float64) *piecewise.Field {
+	scales := p.scalesOf(p.guess)
+	g := project(f, f.Nodes, f.Basis.Degree, func(k int, x float64) float64 {
+		u, _ := f.Eval(k, x)
+		return u + share*max(scales[k], least)*(1+0.5*math.Sin(2*math.Pi*(x-f.X0)/(f.X1-f.X0)+float64(1+k)))
+	})
+	for j, v := range p.model.Variables {
+		if v.Locates == model.Nowhere {
+			g.Values[j] += share * scales[f.Components+j]
+		}
+	}
+	return g
+}
+
+// alikeEverywhere reports whether the residual of a ring stays the same when the state is moved round it.
+func (s *system) alikeEverywhere(residual []float64) bool {
+	m, moved := *s.problem.model, *s.field
+	by := 0.3819 * m.Length()
+	m.X0, m.X1, moved.Nodes = m.X0+by, m.X1+by, slices.Clone(moved.Nodes)
+	if m.Locator(model.Interface) >= 0 {
+		return false
+	}
+	for i := range moved.Nodes {
+		moved.Nodes[i].Offset += by
+	}
+	other, err := elements.NewBalance(&m, nil, &moved).Residual(s.balance.Start, nil)
+	return err == nil && floats.Equal(residual, other)
+}
+
+// sizesOf returns about the largest value of each component, and that of each variable.
+func (p *Problem) sizesOf(f *piecewise.Field) []float64 {
+	low, high := extremes(f)
+	for k := range high {
+		high[k] = max(high[k], -low[k])
+	}
+	for j, v := range f.Values {
+		high = append(high, math.Abs(v))
+		if p.model.Variables[j].Locates != model.Nowhere {
+			high[len(high)-1] = f.X1 - f.X0
+		}
+	}
+	return high
+}
+
+// scalesOf is sizesOf, but that an unknown which has vanished keeps the size of its guess, or else borrows one.
+func (p *Problem) scalesOf(f *piecewise.Field) []float64 {
+	const vanished = 1e-9
+	scales := p.sizesOf(f)
+	largest := max(slices.Max(scales), slices.Max(p.guessSizes))
+	for k, size := range scales {
+		switch guess := p.guessSizes[k]; {
+		case largest < 1e-100:
+			scales[k] = 1
+		case size <= vanished*guess && guess > 0:
+			scales[k] = guess
+		case size <= 1e-4*vanished*largest && guess == 0:
+			scales[k] = largest
+		}
+	}
+	return scales
+}
+
+// spansOf returns what errors are measured against: how much each unknown varies, unless that is next to nothing.
+func (p *Problem) spansOf(f *piecewise.Field) []float64 {
+	spans := p.scalesOf(f)
+	low, high := extremes(f)
+	for k := range high {
+		if variation := high[k] - low[k]; variation > 1e-6*spans[k] {
+			spans[k] = min(max(variation, 1e-3*spans[k]), spans[k])
+		}
+	}
+	return spans
+}
+
+func (p *Problem) judged(k int) bool { return !slices.Contains(p.model.Unjudged, k) }
+
+// Size returns max |u| over the components that are judged.
+func (p *Problem) Size(f *piecewise.Field) float64 {
+	judged := *f
+	judged.Coefficients = slices.Clone(f.Coefficients)
+	for i := range judged.Coefficients {
+		if !p.judged(i % f.Components) {
+			judged.Coefficients[i] = 0
+		}
+	}
+	return math.Abs(judged.Peak().Height)
+}
+
+// spend counts the work of factoring on a mesh, and checks the limits.
+func (p *Problem) spend(ctx context.Context, f *piecewise.Field, times float64) error {
+	rows := float64((f.Basis.Degree+1)*f.Components + len(f.Values))
+	*p.work += times * float64(f.Elements()) * (rows/2 + rows*rows/40 + rows*rows*rows/3000)
+	if *p.work > ampleWork || float64(f.Elements())*rows*rows > 1<<23 {
+		return errTooHard
+	}
+	return ctx.Err()
+}
+
+var errTooHard = errors.New("the elements reached their limit of work or memory")

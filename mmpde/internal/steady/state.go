@@ -1,0 +1,258 @@
+package steady
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
+	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
+	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
+	"github.com/movingmesh/movingmesh/mmpde/internal/steady/continuation"
+)
+
+// ErrNone means that the search found no steady state.
+var ErrNone = errors.New("no steady state was found near the initial values")
+
+// A State is a steady state on a mesh that resolves it, or the last iterate of a search that failed.
+type State struct {
+	Field *piecewise.Field
+	// Doubt, if set, says that the equations hardly fix it.
+	Doubt *fault.Warning
+
+	system *system
+	z      []float64
+	// noise is the relative error that round-off left, and slowest about the least size of an eigenvalue.
+	noise, slowest float64
+}
+
+// degreeFor returns the degree of a first run. A large system pays for its cube.
+func (p *Problem) degreeFor(tolerance float64) int {
+	return min(max(int(2.5-math.Log10(tolerance)), 6), max(13-len(p.model.Names)/2, 6))
+}
+
+// finer returns a field with the degree for a tolerance. If it is the result of a run, every
+// element is made finer, since two runs on the same elements would agree whatever their errors.
+func (p *Problem) finer(f *piecewise.Field, tolerance float64, again bool) *piecewise.Field {
+	nodes, degree := f.Nodes, p.degreeFor(tolerance)
+	if again {
+		degree = f.Basis.Degree + 2
+	}
+	if degree > piecewise.MaxDegree {
+		nodes, degree = halved(nodes, func(int) bool { return true }), piecewise.MaxDegree-2
+	}
+	return transfer(f, nodes, degree)
+}
+
+// settle solves on the mesh of a field. Where an eigenvalue is lost in round-off, Newton's steps
+// along its mode are noise. A small shift then leaves that mode as it is.
+func (p *Problem) settle(ctx context.Context, f *piecewise.Field, tolerance float64) (*State, error) {
+	s, err := p.discretise(f)
+	if err != nil {
+		return &State{Field: f}, err
+	}
+	state := &State{system: s}
+	newton := continuation.Newton{Sizes: s.sizes, Tolerance: tolerance / 10, MaxIterations: 100, LeastDamping: 1e-4}
+	for _, s.shift = range [...]float64{0, 1e-6 * p.fast} {
+		state.z = s.withSlacks(s.balance.Start)
+		state.noise, err = newton.Solve(s, state.z)
+		if err == nil || !p.Evolves() {
+			break
+		}
+	}
+	state.Field = s.state(state.z)
+	return state, errors.Join(p.spend(ctx, f, float64(s.factored+1)), err)
+}
+
+// resolve solves and refines in turn, until the tolerance holds.
+func (p *Problem) resolve(ctx context.Context, f *piecewise.Field, tolerance float64) (*State, error) {
+	const mostRounds, mostRetries = 300, 4
+	for round, retries := 0, 0; ; round++ {
+		state, err := p.settle(ctx, f, tolerance)
+		if state.system == nil || fatal(ctx, err) {
+			return state, err
+		}
+		excess := p.errors(tolerance, []demand{p.demandOf(state.Field, tolerance)})
+		rescaled := false
+		if err == nil {
+			for k, scale := range p.scalesOf(state.Field) {
+				rescaled = rescaled || math.Abs(math.Log(scale/state.system.scales[k])) > math.Log(5)
+			}
+			f = state.Field
+		} else if retries++; retries > mostRetries || slices.Max(excess)*tolerance < 1e-3 {
+			return state, err // The mesh is not to blame.
+		}
+		nodes := refined(f.Nodes, excess)
+		if len(nodes) == len(f.Nodes) && !rescaled || round == mostRounds {
+			return state, err
+		}
+		f = transfer(f, nodes, f.Basis.Degree)
+	}
+}
+
+func fatal(ctx context.Context, err error) bool {
+	return err != nil && (ctx.Err() != nil || errors.Is(err, errTooHard))
+}
+
+// checkSlacks refuses a solution that is steady only with the gauges' help.
+func (s *system) checkSlacks(z []float64, tolerance float64) error {
+	size, allowed := len(s.balance.Start), max(tolerance, 100*leak)*s.problem.fast
+	for g, weights := range s.amounts {
+		amount := s.last.mass.Transposed().Times(s.withSlacks(weights))[:size]
+		floats.Mul(amount, s.sizes[:size])
+		if math.Abs(z[size+g]) > allowed*floats.Norm(amount, 1) {
+			return fmt.Errorf("%w: the sources and what crosses the ends do not cancel, so the total changes for ever", ErrNone)
+		}
+	}
+	if speed := -z[len(z)-1]; s.sliding != nil && s.problem.Evolves() && s.problem.patterned(s.direction(z)) && math.Abs(speed) > allowed {
+		return fmt.Errorf("%w: there is a wave that travels round the ring at the speed %.6g", ErrNone, speed*s.problem.model.Length())
+	}
+	return nil
+}
+
+// search tries Newton's method from the guess, and then from ever later states of the problem in time.
+func (p *Problem) search(ctx context.Context, tolerance float64) (*State, error) {
+	const mostSteps = 2000
+	state, failure := p.resolve(ctx, p.finer(p.guess, tolerance, false), tolerance)
+	if failure == nil || fatal(ctx, failure) {
+		return state, failure
+	}
+	failure = fmt.Errorf("%w: %w", ErrNone, firstOf(failure))
+	if !p.Evolves() {
+		return state, failure
+	}
+	m := *p.model
+	m.T1 = math.Inf(1)
+	run, err := elements.New(&m, p.features, elements.Options{Degree: 6, Tolerance: 1e-4, Unmeasured: true, IgnoreNarrowing: true, MaxWork: ampleWork / 10, Interrupt: ctx.Err})
+	for step, next := 1, 4; err == nil && step <= mostSteps; step++ {
+		_, err = run.Step(1)
+		if run.Now().Max > 1e12*slices.Max(p.scalesOf(p.guess)) {
+			err = errors.New("u grows without bound")
+		}
+		if err != nil || step < next {
+			continue
+		}
+		next += next / 2
+		later, missed := p.resolve(ctx, p.adopted(run.State(), p.degreeFor(tolerance)), tolerance)
+		if missed == nil || ctx.Err() != nil {
+			return later, missed
+		} else if fatal(ctx, missed) {
+			break
+		}
+	}
+	if err != nil && run != nil && run.Rate() > 0 {
+		return state, fmt.Errorf("%w, and in time the solution grows until it cannot be followed", failure)
+	}
+	return state, fmt.Errorf("%w, nor does the solution settle in time", failure)
+}
+
+// firstOf returns the first of some joined errors.
+func firstOf(err error) error {
+	for {
+		joined, ok := err.(interface{ Unwrap() []error })
+		if !ok {
+			return err
+		}
+		err = joined.Unwrap()[0]
+	}
+}
+
+// adopted returns a state of the moving elements as a field of this package.
+func (p *Problem) adopted(f *piecewise.Field, degree int) *piecewise.Field {
+	var knots []float64
+	for _, n := range f.Nodes {
+		if !n.Pinned || f.Ring {
+			knots = append(knots, f.X(n.Offset))
+		}
+	}
+	return transfer(f, meshOf(elements.Anchors(p.model, p.features.Interfaces, f.Values), knots), degree)
+}
+
+// leastRate estimates the size of the eigenvalue nearest to the shift, by inverse iteration.
+func (s *system) leastRate() float64 {
+	v := s.withSlacks(s.unknowns(s.problem.blurred(s.direction(make([]float64, len(s.sizes))), 1, 0)))
+	rate := 0.0
+	for range 3 {
+		v = s.last.mass.Times(v)
+		s.last.factors.Solve(v)
+		sum := 0.0
+		for i := range s.field.Coefficients {
+			sum = max(sum, math.Abs(v[i])/s.sizes[i])
+		}
+		rate = 1 / sum
+		floats.Scale(rate, v)
+	}
+	return rate
+}
+
+// states is the ladder's method for a steady state.
+type states struct {
+	*Problem
+	previous *State
+}
+
+// bestGain is about the most that two more degrees gain.
+const bestGain = 1e4
+
+func (m *states) Run(ctx context.Context, request ladder.Request) ladder.Rung[*State] {
+	r, before := ladder.Rung[*State]{Tolerance: request.Tolerance, BestGain: bestGain, Hopeless: true}, *m.work
+	if m.previous != nil {
+		r.Run, r.Err = m.resolve(ctx, m.finer(m.previous.Field, r.Tolerance, true), r.Tolerance)
+	}
+	if m.previous == nil || r.Err != nil && !fatal(ctx, r.Err) {
+		r.Run, r.Err = m.search(ctx, r.Tolerance)
+	}
+	if r.Err == nil {
+		r.Err = r.Run.system.checkSlacks(r.Run.z, r.Tolerance)
+	}
+	r.Work = *m.work - before
+	if r.Err != nil {
+		return r
+	}
+	m.previous, r.RoundOff = r.Run, r.Run.noise
+	r.Run.Field.Scales = m.spansOf(r.Run.Field)
+	share := max(r.Run.noise, 1e-15)
+	r.Floor = ladder.Gap{Final: share * m.Size(r.Run.Field), Relative: share, Shifted: share}
+	if m.Evolves() {
+		r.Run.slowest = r.Run.system.leastRate()
+	}
+	return r
+}
+
+// gap returns the largest difference of two states, and that against a span for each unknown.
+func (p *Problem) gap(f, g *piecewise.Field, spans []float64) ladder.Gap {
+	gap, points := ladder.Gap{T: f.T}, append(f.Points(0), g.Points(0)...)
+	for k, span := range spans {
+		var miss float64
+		if k < f.Components {
+			miss, _ = f.Distance(k, g.Profile(k, 0), points, 0)
+		} else {
+			miss = math.Abs(f.Values[k-f.Components] - g.Values[k-f.Components])
+		}
+		if p.judged(k) {
+			gap.Final, gap.Relative = max(gap.Final, miss), max(gap.Relative, miss/span)
+		}
+	}
+	gap.Shifted = gap.Relative
+	return gap
+}
+
+func (m *states) Gap(fine, coarse *State) ladder.Gap {
+	// A tiny eigenvalue that changes with the mesh is the mesh's own hold on a state that is otherwise free.
+	pinned := fine.slowest < 1e-3*m.slow && math.Abs(math.Log(fine.slowest/coarse.slowest)) > 0.1
+	if pinned || fine.slowest < 2*fine.system.shift {
+		fine.Doubt = fault.Warn(fault.IllConditioned, fine.Field.T, "an eigenvalue is too near 0 to be told from it: this state is one of "+
+			"a family, or drifts very slowly, and the error estimate does not cover a move along that mode")
+	}
+	return m.gap(fine.Field, coarse.Field, fine.Field.Scales)
+}
+
+// Solve returns the steady state near the initial values, and a verdict on its error.
+func (p *Problem) Solve(ctx context.Context, accuracy float64) (*State, ladder.Verdict) {
+	return ladder.Climb(ctx, &states{Problem: p}, ladder.Goal{Accuracy: accuracy, Work: ampleWork})
+}
