@@ -34,6 +34,25 @@ func Fitted(label string, x, y, curveX, curveY []float64) Option {
 	return Options{Points(label, x, y), series{kind: companionSeries, x: slices.Clone(curveX), y: slices.Clone(curveY)}}
 }
 
+// PartlyDashed adds a line with no markers, which is dashed from point i to the next
+// where dashed[i] is set, as a branch of steady states is where it is unstable.
+func PartlyDashed(label string, x, y []float64, dashed []bool) Option {
+	if len(y) != len(x) || len(dashed) != len(x) || len(x) < 2 {
+		return Line(label, x, y)
+	}
+	var pieces Options
+	for from, to := 0, 1; to < len(x); to++ {
+		if to == len(x)-1 || dashed[to] != dashed[from] {
+			piece := series{kind: companionSeries, x: slices.Clone(x[from : to+1]), y: slices.Clone(y[from : to+1]), dashed: dashed[from]}
+			if from == 0 {
+				piece.kind, piece.label = plainSeries, label
+			}
+			pieces, from = append(pieces, piece), to
+		}
+	}
+	return pieces
+}
+
 // Func adds the graph of f across the horizontal axis. With no data and no
 // [XRange], that is [0, 1].
 func Func(label string, f func(x float64) float64) Option {
@@ -77,6 +96,7 @@ type seriesKind int
 const (
 	lineSeries seriesKind = iota
 	pointSeries
+	plainSeries     // a line that never has markers
 	companionSeries // a line in the style of the series before
 	funcSeries
 	referenceSeries
@@ -88,10 +108,11 @@ const (
 
 // A series is something that an option adds to a figure.
 type series struct {
-	kind  seriesKind
-	label string
-	x, y  []float64
-	f     func(float64) float64
+	kind   seriesKind
+	label  string
+	x, y   []float64
+	f      func(float64) float64
+	dashed bool
 }
 
 func (s series) apply(r *request) { r.series = append(r.series, s) }
@@ -124,7 +145,7 @@ func (f *figure) addSeries(s series) {
 	}
 	c := &curve{label: s.label, x: s.x, y: s.y, f: s.f, given: s.f == nil}
 	switch s.kind {
-	case lineSeries, pointSeries, funcSeries:
+	case lineSeries, plainSeries, pointSeries, funcSeries:
 		line, marker := f.nextStyle()
 		if s.kind != pointSeries {
 			c.line = line
@@ -147,6 +168,9 @@ func (f *figure) addSeries(s series) {
 		f.marks++
 	case meshSeries:
 		c.line, c.comb = draw.LineStyle{Color: ink, Width: thin}, true
+	}
+	if s.dashed {
+		c.line.Dashes = referenceDashes[0]
 	}
 	f.curves = append(f.curves, c)
 }

@@ -20,9 +20,7 @@ type Course struct {
 	From, To, Accuracy float64
 	// Points, unless 0, ends the branch at that many special points. Switch, unless 0, leaves by that one.
 	Points, Switch int
-	// NoHopf says that time was only lent to the problem, so that oscillations mean nothing.
-	NoHopf   bool
-	Progress func(float64)
+	Progress       func(float64)
 }
 
 // A Branch is a list of states and a list of special points, in the order met.
@@ -36,6 +34,7 @@ type Branch struct {
 // A Waypoint is a state of a branch.
 type Waypoint struct {
 	Field *piecewise.Field
+	Model *model.Model
 	Value float64
 	// Unstable counts the eigenvalues that lie to the right.
 	Unstable int
@@ -145,7 +144,7 @@ func (t *tracer) settle(l *leg, guess, normal []float64) (station, continuation.
 }
 
 func (t *tracer) record(s station) {
-	t.States = append(t.States, Waypoint{s.field, s.value, s.modes.unstable})
+	t.States = append(t.States, Waypoint{s.field, s.problem.model, s.value, s.modes.unstable})
 	if t.Progress != nil {
 		t.Progress(1 - math.Exp(-float64(len(t.States))/60))
 	}
@@ -226,10 +225,7 @@ func (g *growthWatch) endless(size, value, scale float64) (found bool) {
 
 // remeshed returns a station on the mesh that it demands.
 func (t *tracer) remeshed(s station) station {
-	p := t.problems[s.value]
-	if p == nil {
-		return s
-	}
+	p := s.problem
 	nodes := refined(s.field.Nodes, p.excess(s.field, s.modes, t.tolerance))
 	if len(nodes) == len(s.field.Nodes) {
 		nodes = p.joined(t.tolerance, p.demands(s.field, s.modes, t.tolerance), s.modes.widest, len(t.States)%2)

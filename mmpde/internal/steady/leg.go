@@ -21,6 +21,8 @@ type station struct {
 	// tangent and slope are the rates of the two along the branch.
 	tangent *piecewise.Field
 	slope   float64
+	// These are set once it is inspected.
+	problem *Problem
 	modes   *linearisation
 }
 
@@ -168,7 +170,7 @@ func (l *leg) inspect(p continuation.Point, more int) (station, error) {
 		return s, err
 	}
 	y, _ := split(p.Z)
-	s.field = sys.state(y)
+	s.problem, s.field = sys.problem, sys.state(y)
 	s.tangent.Nodes = s.field.Nodes
 	s.modes, err = sys.modes(l.ctx, y, more, true)
 	return s, err

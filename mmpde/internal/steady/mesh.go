@@ -161,7 +161,7 @@ func (p *Problem) roughness(left, right float64, degree int, sizes []float64) (w
 			v := u(k, left+(xi+1)/2*(right-left))
 			last[0], last[1] = last[0]+basis.Roughness.Row(0)[q]*v, last[1]+basis.Roughness.Row(1)[q]*v
 		}
-		if p.judged(k) && sizes[k] > 0 {
+		if p.Judged(k) && sizes[k] > 0 {
 			worst = max(worst, (math.Abs(last[0])+math.Abs(last[1]))/sizes[k]*(right-left)/p.model.Length())
 		}
 	}
@@ -203,7 +203,7 @@ func (p *Problem) demandOf(f *piecewise.Field, tolerance float64) demand {
 	d, scales := demand{f, p.spansOf(f)}, p.scalesOf(f)
 	for k := range d.allowed {
 		d.allowed[k] = max(tolerance*d.allowed[k], 1e-15*scales[k])
-		if !p.judged(k) {
+		if !p.Judged(k) {
 			d.allowed[k] *= 30
 		}
 	}

@@ -205,7 +205,7 @@ type spectra struct {
 }
 
 func (m *spectra) Run(ctx context.Context, request ladder.Request) ladder.Rung[*Spectrum] {
-	r, before := ladder.Rung[*Spectrum]{Run: new(Spectrum), Tolerance: request.Tolerance, BestGain: bestGain, Hopeless: true}, *m.work
+	r, before := ladder.Rung[*Spectrum]{Run: new(Spectrum), Tolerance: request.Tolerance, BestGain: bestGain, Hopeless: true}, m.work.Work
 	f := m.previous
 	if m.again {
 		f = m.finer(f, r.Tolerance, true)
@@ -230,7 +230,7 @@ func (m *spectra) Run(ctx context.Context, request ladder.Request) ladder.Rung[*
 		}
 		f = transfer(f, nodes, f.Basis.Degree)
 	}
-	m.previous, m.again, r.Work, r.Empty = f, true, *m.work-before, r.Err != nil
+	m.previous, m.again, r.Work, r.Empty = f, true, m.work.Work-before, r.Err != nil
 	return r
 }
 

@@ -110,7 +110,7 @@ func (t *tracer) locateAll(ctx context.Context, tests []test, a, b station) (poi
 		twin := slices.ContainsFunc(points, func(q Point) bool {
 			return q.Kind == p.Kind && math.Abs(q.Value-p.Value) <= 2*(q.Verdict.Error.Final+verdict.Error.Final) && math.Abs(q.Frequency-p.Frequency) <= 1e-4*p.Frequency
 		})
-		if !twin && (p.Kind != Hopf || !t.NoHopf) {
+		if !twin && (p.Kind != Hopf || !t.first.Timeless()) {
 			points = append(points, p)
 		}
 	}
@@ -163,13 +163,13 @@ func (m *locator) probe(l *leg, share float64, corrected bool) (p probe, err err
 var errLost = errors.New("a special point could not be located")
 
 func (m *locator) Run(ctx context.Context, request ladder.Request) ladder.Rung[Point] {
-	r, before := ladder.Rung[Point]{Tolerance: request.Tolerance, BestGain: bestGain, Hopeless: true}, *m.first.work
+	r, before := ladder.Rung[Point]{Tolerance: request.Tolerance, BestGain: bestGain, Hopeless: true}, m.first.work.Work
 	if m.runs > 0 {
 		f := m.first.finer(m.ends[0].field, r.Tolerance, true)
 		m.remesh(f.Nodes, f.Basis.Degree)
 	}
 	r.Run, r.Err = m.locate(ctx, max(r.Tolerance, 1e-12))
-	r.Work, r.Empty = *m.first.work-before, r.Err != nil
+	r.Work, r.Empty = m.first.work.Work-before, r.Err != nil
 	// The Jacobian's differences blur an eigenvalue. At a fold, that hardly moves the parameter.
 	share := 1e-14
 	if m.test.mode != bySlope {
@@ -208,11 +208,11 @@ func (m *locator) locate(ctx context.Context, tolerance float64) (Point, error) 
 		if err != nil {
 			return Point{}, err
 		}
-		nodes := refined(m.ends[0].field.Nodes, l.systems[s.value].problem.excess(s.field, s.modes, tolerance))
+		nodes := refined(m.ends[0].field.Nodes, s.problem.excess(s.field, s.modes, tolerance))
 		if len(nodes) > len(s.field.Nodes) {
 			m.remesh(nodes, s.field.Basis.Degree)
 		} else if math.Abs(offset) < 1 {
-			p := Point{Waypoint: Waypoint{s.field, s.value, m.test.unstable}, Kind: m.test.kind, station: s, share: m.share}
+			p := Point{Waypoint: Waypoint{s.field, s.problem.model, s.value, m.test.unstable}, Kind: m.test.kind, station: s, share: m.share}
 			if at.frequency > 1e-6*m.first.slow {
 				p.Kind, p.Frequency = Hopf, at.frequency
 			}

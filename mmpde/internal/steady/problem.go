@@ -39,9 +39,12 @@ type Problem struct {
 	// slow is the rate of diffusion or drift across the interval, and fast includes the reactions.
 	// Both are 0 if nothing has a rate.
 	slow, fast float64
-	// work is about the time taken so far, in microseconds. It is counted, as the elements' is.
-	work *float64
+	// work is shared with the problems at other values of a parameter.
+	work *elements.Stats
 }
+
+// DefaultAccuracy is aimed at if none is named. Digits are cheap here.
+const DefaultAccuracy = 1e-6
 
 // ampleWork ends a hopeless search after some tens of seconds.
 const ampleWork = 2e7
@@ -58,7 +61,7 @@ func New(m *model.Model, features model.Features) (*Problem, error) {
 	case m.Length() == 0:
 		return nil, fault.Refuse("the interval", "must have some length, as a first guess at the steady state")
 	}
-	p := &Problem{model: byFluxes(m), features: features, work: new(float64)}
+	p := &Problem{model: byFluxes(m), features: features, work: new(elements.Stats)}
 	bare := p.layOut(6, nil)
 	p.guess = p.layOut(6, p.sizesOf(bare))
 	if !num.Finite(floats.Sum(p.guess.Coefficients)) {
@@ -88,6 +91,12 @@ func (p *Problem) with(m *model.Model, features model.Features) *Problem {
 // Evolves reports whether any unknown has a rate, so that there are eigenvalues.
 func (p *Problem) Evolves() bool { return p.fast > 0 }
 
+// Timeless reports whether it is a boundary value problem, to which any rates were only lent.
+func (p *Problem) Timeless() bool { return false }
+
+// Stats returns the work done so far.
+func (p *Problem) Stats() elements.Stats { return *p.work }
+
 // probe tries the equations on states that have no symmetry, near the guess and further off.
 func (p *Problem) probe(f *piecewise.Field) error {
 	var states []*system
@@ -104,7 +113,7 @@ func (p *Problem) probe(f *piecewise.Field) error {
 	}
 	s := states[0]
 	p.slow, p.fast = s.rates()
-	now, err := s.balance.Residual(s.balance.Start, nil)
+	now, err := elements.NewBalance(p.model, p.features.Interfaces, s.field).Residual(s.balance.Start, nil)
 	if err != nil {
 		return err
 	}
@@ -195,14 +204,15 @@ func (p *Problem) spansOf(f *piecewise.Field) []float64 {
 	return spans
 }
 
-func (p *Problem) judged(k int) bool { return !slices.Contains(p.model.Unjudged, k) }
+// Judged reports whether an accuracy applies to an unknown.
+func (p *Problem) Judged(k int) bool { return !slices.Contains(p.model.Unjudged, k) }
 
 // Size returns max |u| over the components that are judged.
 func (p *Problem) Size(f *piecewise.Field) float64 {
 	judged := *f
 	judged.Coefficients = slices.Clone(f.Coefficients)
 	for i := range judged.Coefficients {
-		if !p.judged(i % f.Components) {
+		if !p.Judged(i % f.Components) {
 			judged.Coefficients[i] = 0
 		}
 	}
@@ -212,8 +222,8 @@ func (p *Problem) Size(f *piecewise.Field) float64 {
 // spend counts the work of factoring on a mesh, and checks the limits.
 func (p *Problem) spend(ctx context.Context, f *piecewise.Field, times float64) error {
 	rows := float64((f.Basis.Degree+1)*f.Components + len(f.Values))
-	*p.work += times * float64(f.Elements()) * (rows/2 + rows*rows/40 + rows*rows*rows/3000)
-	if *p.work > ampleWork || float64(f.Elements())*rows*rows > 1<<23 {
+	p.work.Work += times * float64(f.Elements()) * (rows/2 + rows*rows/40 + rows*rows*rows/3000)
+	if p.work.Work > ampleWork || float64(f.Elements())*rows*rows > 1<<23 {
 		return errTooHard
 	}
 	return ctx.Err()

@@ -12,6 +12,7 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
 	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
+	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 	"github.com/movingmesh/movingmesh/mmpde/internal/steady/continuation"
 )
@@ -30,6 +31,9 @@ type State struct {
 	// noise is the relative error that round-off left, and slowest about the least size of an eigenvalue.
 	noise, slowest float64
 }
+
+// Amplification returns how much the round-off of the equations was magnified, or 0 if too little to see.
+func (s *State) Amplification() float64 { return s.noise / num.Epsilon }
 
 // degreeFor returns the degree of a first run. A large system pays for its cube.
 func (p *Problem) degreeFor(tolerance float64) int {
@@ -200,7 +204,7 @@ type states struct {
 const bestGain = 1e4
 
 func (m *states) Run(ctx context.Context, request ladder.Request) ladder.Rung[*State] {
-	r, before := ladder.Rung[*State]{Tolerance: request.Tolerance, BestGain: bestGain, Hopeless: true}, *m.work
+	r, before := ladder.Rung[*State]{Tolerance: request.Tolerance, BestGain: bestGain, Hopeless: true}, m.work.Work
 	if m.previous != nil {
 		r.Run, r.Err = m.resolve(ctx, m.finer(m.previous.Field, r.Tolerance, true), r.Tolerance)
 	}
@@ -210,7 +214,7 @@ func (m *states) Run(ctx context.Context, request ladder.Request) ladder.Rung[*S
 	if r.Err == nil {
 		r.Err = r.Run.system.checkSlacks(r.Run.z, r.Tolerance)
 	}
-	r.Work = *m.work - before
+	r.Work = m.work.Work - before
 	if r.Err != nil {
 		return r
 	}
@@ -234,7 +238,7 @@ func (p *Problem) gap(f, g *piecewise.Field, spans []float64) ladder.Gap {
 		} else {
 			miss = math.Abs(f.Values[k-f.Components] - g.Values[k-f.Components])
 		}
-		if p.judged(k) {
+		if p.Judged(k) {
 			gap.Final, gap.Relative = max(gap.Final, miss), max(gap.Relative, miss/span)
 		}
 	}

@@ -131,6 +131,7 @@ func (s *system) state(z []float64) *piecewise.Field { return s.problem.placed(s
 // Residual implements [continuation.System].
 func (s *system) Residual(z []float64) ([]float64, error) {
 	y := z[:len(s.balance.Start)]
+	s.problem.work.Residuals++
 	r, err := s.balance.Residual(y, nil)
 	if err != nil {
 		return nil, err
@@ -175,6 +176,7 @@ func (s *system) jacobian(z []float64) (*chain.Matrix, error) {
 		return nil, err
 	}
 	s.factored++
+	s.problem.work.Jacobians++
 	stiffness, s.last.mass = s.gauged(stiffness, mass)
 	if s.shift != 0 {
 		stiffness = stiffness.Plus(s.shift, s.last.mass)

@@ -40,6 +40,8 @@ var commands = []command{
 	{"sweep", "solve for every combination of some parameters' values", sweepCommand},
 	{"threshold", "find the value of a parameter at which the outcome changes", thresholdCommand},
 	{"fit", "fit parameters to measurements", fitCommand},
+	{"steady", "find a steady state and its stability, or solve a boundary value problem", steadyCommand},
+	{"branch", "follow a steady state as a parameter varies, and find its bifurcations", branchCommand},
 	{"version", "print the version and commit", versionCommand},
 }
 
