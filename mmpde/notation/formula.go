@@ -36,7 +36,7 @@ func (q Formula) At(f mmpde.Frame, x float64) (value float64, err error) {
 // "int(u^2)", and reports whether it depends on the place. It may hold values and slopes,
 // and max(...) and min(...) over the interval.
 func (m *Model) Formula(text string) (q Formula, ofPlace bool, err error) {
-	err = errorOf(syntax.Catch(func() { q.read, ofPlace = m.compileFormula(sidesOf(text+" > 0", "a formula, such as u(0, t)")[1]) }))
+	err = errorOf(syntax.Catch(func() { q.read, ofPlace = m.compileFormula(m.sidesOf(text+" > 0", "a formula, such as u(0, t)")[1]) }))
 	return q, ofPlace, err
 }
 
@@ -45,7 +45,7 @@ func (m *Model) Formula(text string) (q Formula, ofPlace bool, err error) {
 func (m *Model) Condition(text string) (holds func(mmpde.Frame) (bool, error), err error) {
 	var sides []Formula
 	slip := syntax.Catch(func() {
-		for _, side := range sidesOf(text, "an inequality, such as u(0, t) > 0.5") {
+		for _, side := range m.sidesOf(text, "an inequality, such as u(0, t) > 0.5") {
 			read, ofPlace := m.compileFormula(side)
 			if ofPlace {
 				side.Fail("give a place, as in u(0, t), or take max(...), min(...) or int(...)", "this depends on %s", m.form.Space)
@@ -70,10 +70,10 @@ func (m *Model) Condition(text string) (holds func(mmpde.Frame) (bool, error), e
 }
 
 // sidesOf returns the sides of one inequality, in increasing order.
-func sidesOf(text, wanted string) []*syntax.Node {
+func (m *Model) sidesOf(text, wanted string) []*syntax.Node {
 	start, file := syntax.Position{Line: 1, Column: 1}, new(syntax.File)
 	if strings.ContainsAny(text, "<>≤≥") {
-		file = syntax.Parse(text)
+		file = m.file.Parse(text)
 	}
 	if len(file.Ranges) != 1 || len(file.Equations)+len(file.Declarations) > 0 {
 		start.Fail("write "+wanted, "this cannot be read from a solution")

@@ -17,6 +17,9 @@ func (e *Expr) Derivative(leaf func(*Expr) *Expr) *Expr {
 			continue
 		}
 		term := Mul(e.outerSlope(i), inner)
+		if e.Name == "unless" && i == 1 { // Outside its range, a piece need have no slope either.
+			term = Call("unless", e.Args[0], inner)
+		}
 		size += term.size
 		if size > maxSize {
 			panic(TooLarge{})

@@ -85,6 +85,7 @@ func init() {
 			return b
 		}, slopes: func(a, _ *Expr) (*Expr, *Expr) { return Zero, Call("unless", a, One) }},
 	}
+	addSpecialFunctions()
 }
 
 // Call returns a built-in function of its arguments.

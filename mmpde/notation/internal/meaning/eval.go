@@ -65,6 +65,9 @@ func (r *reader) operate(n *syntax.Node) value {
 	case syntax.Group:
 		return r.eval(n.Args[0])
 	case syntax.Call:
+		if n.Args[0].BuiltIn {
+			return r.later(n)
+		}
 		return r.call(n)
 	case syntax.Subscript:
 		return r.differentiate(n, r.eval(n.Args[0]), n.Text)

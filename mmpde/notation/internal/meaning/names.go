@@ -47,7 +47,7 @@ func (r *reader) findUses() map[string]*use {
 		for n.Kind == syntax.Prime {
 			n = n.Args[0]
 		}
-		if n.Kind != syntax.Name {
+		if n.Kind != syntax.Name || n.BuiltIn {
 			return new(use)
 		}
 		base, _ := r.split(n.Text)

@@ -19,6 +19,7 @@ func (r *reader) warn(at syntax.Position, mend, cause string, args ...any) {
 
 // warnUnused notes each parameter that nothing reads, since changing it does nothing.
 func (r *reader) warnUnused() {
+	r.Warnings = append(r.Warnings, r.file.Warnings...)
 	mentions := map[string]int{}
 	count := func(n *syntax.Node) {
 		if n.Kind == syntax.Name {

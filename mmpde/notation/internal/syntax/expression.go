@@ -1,6 +1,9 @@
 package syntax
 
-import "math"
+import (
+	"math"
+	"strings"
+)
 
 var closers = map[string]string{"(": ")", "[": "]", "{": "}", "|": "|"}
 
@@ -111,7 +114,7 @@ func (p *parser) postfix() *Node {
 		switch t := p.peek(0); {
 		case t.kind == subscript && n.Kind != Number && !t.spaced:
 			n = wrap(Subscript, n.Position, n)
-			n.Text = p.next().text
+			n.Text = strings.ReplaceAll(p.next().text, "_", "")
 		case p.accept("'"):
 			n = wrap(Prime, n.Position, n)
 		case p.accept("″"):
@@ -132,6 +135,12 @@ func (p *parser) postfix() *Node {
 func (p *parser) powerOfFunction(callee *Node) *Node {
 	raised := p.accept("^")
 	exponent := p.next()
+	if exponent.is("{", "(") {
+		exponent = p.peek(0)
+	}
+	if exponent.is("-") || exponent.value == -1 {
+		callee.failAmbiguous("a negative power of "+callee.Text, "a"+callee.Text+"(x) for the inverse", "1/"+callee.Text+"(x), with brackets round the argument")
+	}
 	if isWhole := exponent.value >= 2 && exponent.value == math.Trunc(exponent.value); !isWhole || raised != (exponent.kind == number) || !p.peek(0).is("(", "[") {
 		callee.Fail("write "+callee.Text+"(x), and its square as "+callee.Text+"(x)^2", "%s needs brackets round its argument", callee.Text)
 	}
@@ -147,6 +156,9 @@ func (p *parser) isFunction(text string) bool {
 func (p *parser) isCalled(n *Node) bool {
 	if n.Kind == Number || n.Kind == Call || n.Kind == Power {
 		return false
+	}
+	if n.BuiltIn {
+		return true
 	}
 	if n.Kind == Name && p.isFunction(n.Text) {
 		if p.values[n.Text] && Functions[n.Text] == 1 {
@@ -220,8 +232,8 @@ func (p *parser) primary() (n *Node) {
 	switch {
 	case t.kind == number, t.kind == name, t.kind == quoted:
 		p.next()
-		kind := map[tokenKind]Kind{number: Number, name: Name, quoted: Quoted}[t.kind]
-		return &Node{Position: t.Position, Kind: kind, Text: t.text, Value: t.value}
+		kind := [...]Kind{number: Number, name: Name, quoted: Quoted}[t.kind]
+		return &Node{Position: t.Position, Kind: kind, Text: t.text, Value: t.value, BuiltIn: t.builtIn && p.peek(0).opens()}
 	case t.is("(", "[", "{"):
 		p.bracketed(func() { n = wrap(Group, t.Position, p.sum()) })
 	case t.is("|"):

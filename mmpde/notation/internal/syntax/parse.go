@@ -6,16 +6,32 @@ import (
 )
 
 // Parse reads a text whose lines end in \n. It fails by [Position.Fail].
-func Parse(text string) *File {
+func Parse(text string) *File { return parse(text, nil) }
+
+// Parse reads a further text, such as a formula, in which the names of f are the user's own.
+func (f *File) Parse(text string) *File { return parse(text, f.respeller) }
+
+func parse(text string, problem *respeller) *File {
 	var lines [][]token
-	number := 0
+	number, count := 0, 0
 	for line := range strings.SplitSeq(text, "\n") {
 		number++
 		if tokens := scan(number, line); len(tokens) > 1 {
-			lines = append(lines, tokens)
+			lines, count = append(lines, tokens), count+len(tokens)
 		}
 	}
-	p := parser{heads: findHeads(lines), file: new(File)}
+	file := new(File)
+	if count <= maxRespelt {
+		file.respeller = new(respeller)
+		lines = file.respeller.respell(lines, problem)
+		file.Warnings = file.respeller.warnings
+	}
+	for _, line := range lines {
+		for i := range line {
+			line[i].checkRespelt()
+		}
+	}
+	p := parser{heads: findHeads(lines), file: file}
 	for _, line := range lines {
 		p.tokens, p.i = p.splitGreek(line), 0
 		matchBrackets(p.tokens)
@@ -138,7 +154,7 @@ func (p *parser) mendStatement() string {
 	case p.atWhere():
 		return "write an interval as 0 < x < 1"
 	}
-	return "write an equation with =, an interval such as 0 < x < 1, or one of periodic, cylinder, sphere and complex; start a comment with #"
+	return "write an equation with =, an interval such as 0 < x < 1, or one of periodic, open, cylinder, sphere and complex; start a comment with #"
 }
 
 func (p *parser) unexpected() {
@@ -167,7 +183,7 @@ func (p *parser) declaration() bool {
 			n := p.next()
 			d.Names = append(d.Names, &Node{Position: n.Position, Kind: Name, Text: n.text})
 		}
-	case slices.Contains([]string{"periodic", "cylinder", "sphere"}, t.text) && (after.kind == endOfLine || after.is(",", ";")):
+	case slices.Contains([]string{"periodic", "cylinder", "sphere", "open"}, t.text) && (after.kind == endOfLine || after.is(",", ";")):
 		p.next()
 	default:
 		return false

@@ -1,18 +1,22 @@
 package syntax
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 )
 
-type tokenKind int
+type tokenKind uint8
 
 const (
 	endOfLine tokenKind = iota
+	comment             // from %, ! or //, which may be operators
+	command             // of LaTeX, with any subscripts
 	number
 	name
 	quoted
@@ -23,14 +27,21 @@ const (
 
 type token struct {
 	Position
-	kind   tokenKind
-	text   string
-	value  float64
-	spaced bool // there is a space before it
+	text  string
+	value float64
 	// An opening bracket knows how far on it is closed, and whether it holds a list.
 	length   int
 	hasComma bool
+
+	kind         tokenKind
+	spaced, wide bool // there is a space before it, or more than one
+	orEqual      bool // it was spelt <=, >= or ==
+	builtIn      bool // it names a function, whatever names the text defines
+	isLetter     bool // it is one of LaTeX's, so no function
 }
+
+func (t token) opens() bool  { return t.is("(", "[", "{") }
+func (t token) closes() bool { return t.is(")", "]", "}") }
 
 func (t token) is(symbols ...string) bool {
 	return t.kind == symbol && slices.Contains(symbols, t.text)
@@ -39,6 +50,10 @@ func (t token) is(symbols ...string) bool {
 // plain maps what people paste to what they would have typed.
 func plain(r rune) rune {
 	switch {
+	case r >= ' ' && r <= '~':
+		return r
+	case r == '∆': // the increment sign
+		return 'Δ'
 	case strings.ContainsRune("−–—‐‑‒﹣", r):
 		return '-'
 	case strings.ContainsRune("×·⋅∗∙•", r):
@@ -98,20 +113,26 @@ func (s *scanner) run(belongs func(rune) bool) string {
 
 func scan(line int, text string) []token {
 	s := scanner{raw: []rune(text), line: line}
-	var tokens []token
+	tokens := make([]token, 0, min(len(s.raw)+1, 16))
 	for depth := 0; ; {
-		spaced := s.run(func(r rune) bool { return r == ' ' }) != ""
-		t := token{Position: s.here(), spaced: spaced}
+		start := s.i
+		for s.peek(0) == ' ' {
+			s.i++
+		}
+		t := token{Position: s.here(), spaced: s.i > start, wide: s.i > start+1 || s.i > start && s.raw[start] == '\t'}
+		if len(tokens) == cap(tokens) { // Appending would copy a long line many times.
+			tokens = slices.Grow(tokens, (len(s.raw)-s.i)*len(tokens)/s.i+8)
+		}
 		if r := s.peek(0); r == -1 || r == '#' {
 			return append(tokens, t)
 		}
 		s.token(&t, len(tokens) > 0 && tokens[len(tokens)-1].is("(", ","))
-		if len(t.text) > maxName && (t.kind == name || t.kind == subscript) {
+		if len(t.text) > maxName && (t.kind == name || t.kind == subscript || t.kind == command) {
 			t.Fail("shorten it", "this name is over %d characters long", maxName)
 		}
-		if t.is(")", "]", "}") {
+		if t.closes() {
 			depth--
-		} else if t.is("(", "[", "{") {
+		} else if t.opens() {
 			depth++
 			t.checkDepth(depth) // at once, however long the line
 		}
@@ -122,7 +143,9 @@ func scan(line int, text string) []token {
 func (s *scanner) token(t *token, startsArgument bool) {
 	r, next := s.peek(0), s.peek(1)
 	switch {
-	case isDigit(r), r == '.' && isDigit(next):
+	case r == '.' && next == '.':
+		t.kind, t.text = symbol, s.run(func(c rune) bool { return c == '.' })
+	case isDigit(r), r == '.' && isDigit(next) && !s.endsDottedWord():
 		s.number(t)
 	case r == 'π', r == '∞':
 		t.kind, t.text = name, map[rune]string{'π': "pi", '∞': "inf"}[r]
@@ -130,7 +153,20 @@ func (s *scanner) token(t *token, startsArgument bool) {
 	case isLetter(r):
 		t.kind, t.text = name, s.run(inName)+s.subscripts()
 	case r == '_', r == 'ₓ', r == 'ₜ':
-		t.kind, t.text = subscript, strings.ReplaceAll(s.subscripts(), "_", "")
+		t.kind, t.text = subscript, s.subscripts()
+		if t.text == "" { // as in u|_{x=0}
+			t.kind, t.text = symbol, "_"
+			s.i++
+		}
+	case r == '\\':
+		s.i++
+		t.kind, t.text = command, s.run(func(c rune) bool { return c < unicode.MaxASCII && unicode.IsLetter(c) })
+		if t.text != "" {
+			t.text += s.subscripts()
+		} else if next > ' ' {
+			t.text = string(next)
+			s.i++
+		}
 	case r == '"', r == '\'' && startsArgument:
 		s.i++
 		start := s.i
@@ -148,18 +184,49 @@ func (s *scanner) token(t *token, startsArgument bool) {
 			t.Fail("write the power with ^", "this exponent is not a number")
 		}
 		t.kind, t.text, t.value = superscript, digits, value
-	case r == '/' && next == '/':
-		t.Fail("start a comment with #", "// has no meaning here")
+	case r == '/' && next == '/', r == '%', r == '!':
+		t.kind, t.text = comment, s.run(func(rune) bool { return true })
+	case r == ':' && (next == '=' || next == ':'):
+		t.kind, t.text = symbol, ":"+string(next)
+		s.i += 2
 	case r == '*' && next == '*':
 		t.kind, t.text = symbol, "^"
 		s.i += 2
 	case strings.ContainsRune("<>=", r) && next == '=':
-		t.kind, t.text = symbol, string(r)
+		t.kind, t.text, t.orEqual = symbol, string(r), true
 		s.i += 2
-	case strings.ContainsRune("+-*/^()[]{}|,;=<>'″√", r):
-		t.kind, t.text = symbol, string(r)
-		s.i++
 	default:
+		at := strings.IndexRune(ownSymbols+otherSymbols, r)
+		if at < 0 {
+			t.Fail(mendCharacter(r), "the character %q has no meaning here", r)
+		}
+		t.kind, t.text, t.orEqual = symbol, (ownSymbols + otherSymbols)[at:at+utf8.RuneLen(r)], strings.ContainsRune("≤⩽≦≥⩾≧", s.raw[s.i])
+		s.i++
+	}
+}
+
+// The grammar reads its own symbols. The others must be respelt.
+const ownSymbols, otherSymbols = "+-*/^()[]{}|,;=<>'″√", ".:&$?@∂∇∫∈∀±→≡‴⁗½⅓⅔¼¾"
+
+// endsDottedWord reports whether the point ahead is the second of Fortran's .lt. or .and.
+func (s *scanner) endsDottedWord() bool {
+	return dottedWord.MatchString(string(s.raw[max(0, s.i-4):s.i]) + ".")
+}
+
+var (
+	startsDottedWord = regexp.MustCompile(`(?i)^\.(lt|le|gt|ge|and|or)\.`)
+	dottedWord       = regexp.MustCompile(`(?i)\.(lt|le|gt|ge|and|or)\.$`)
+)
+
+// checkRespelt refuses what is not the grammar's, and that no rule has respelt.
+func (t token) checkRespelt() {
+	switch {
+	case t.is("_"):
+		t.Fail("write it as u_x or u_{xx}, with no space, and a value at an end as u(0, t)", "a subscript is missing or unclear after _")
+	case t.kind == command:
+		t.Fail("write plain text, such as eps u_xx", `LaTeX's \%s has no meaning here`, Shorten(t.text))
+	case t.kind == comment, t.kind == symbol && !strings.Contains(ownSymbols, t.text):
+		r, _ := utf8.DecodeRuneInString(t.text)
 		t.Fail(mendCharacter(r), "the character %q has no meaning here", r)
 	}
 }
@@ -176,12 +243,8 @@ func mendCharacter(r rune) string {
 		return "write an integral over the interval as int(u)"
 	case '∈':
 		return "write an interval as 0 < x < 1"
-	case '\\':
-		return "write plain text, such as eps u_xx, and not LaTeX"
 	case '.':
-		return "write sin and not np.sin, * and not .*, and end the line without a dot"
-	case '½', '⅓', '¼', '¾':
-		return "write a fraction as (1/2) or 0.5"
+		return "remove it, with the name of any module before it"
 	case 0, unicode.ReplacementChar:
 		return "save the file as plain text, in UTF-8"
 	}
@@ -192,26 +255,17 @@ func mendCharacter(r rune) string {
 func (s *scanner) subscripts() string {
 	var b strings.Builder
 	for {
-		at, r := s.here(), s.peek(0)
+		start, r := s.i, s.peek(0)
 		switch r {
 		case 'ₓ', 'ₜ':
 			b.WriteString(map[rune]string{'ₓ': "_x", 'ₜ': "_t"}[r])
 			s.i++
 		case '_':
 			s.i++
-			var letters string
-			if s.peek(0) == '{' {
-				s.i++
-				letters = strings.ReplaceAll(s.run(func(c rune) bool { return inName(c) || c == ' ' }), " ", "")
-				if s.peek(0) != '}' {
-					at.Fail("write it as u_{xx} or u_xx", "this subscript is never closed")
-				}
-				s.i++
-			} else {
-				letters = s.run(inName)
-			}
+			letters := s.subscript()
 			if letters == "" {
-				at.Fail("write it as u_x, with no space", "a subscript is missing after _")
+				s.i = start
+				return b.String()
 			}
 			b.WriteString("_" + letters)
 		default:
@@ -220,11 +274,55 @@ func (s *scanner) subscripts() string {
 	}
 }
 
+var inSubscript = strings.NewReplacer(" ", "", "{", "", "}", "", `\text`, "", `\mathrm`, "", `\rm`, "", `\`, "", "∞", "infty")
+
+// subscript reads what follows a _, and returns "" unless that is letters and digits.
+func (s *scanner) subscript() string {
+	start := s.i
+	switch s.peek(0) {
+	case '∞':
+		s.i++
+	case '\\':
+		s.i++
+		if word := s.run(inName); s.peek(0) == '{' && slices.Contains(fonts, word) {
+			return s.subscript()
+		}
+	case '{':
+		for depth := 0; s.i == start || depth > 0; s.i++ {
+			if s.peek(0) == -1 || s.i > start+2*maxName {
+				return ""
+			}
+			depth += map[rune]int{'{': 1, '}': -1}[s.peek(0)]
+		}
+	default:
+		return s.run(inName)
+	}
+	letters := inSubscript.Replace(strings.Map(plain, string(s.raw[start:s.i])))
+	if strings.ContainsFunc(letters, func(c rune) bool { return !inName(c) }) {
+		return ""
+	}
+	return letters
+}
+
+// digits reads digits and points, up to a full stop, the .. of a range, or Fortran's .lt.
+func (s *scanner) digits(hasPoint bool) string {
+	return s.run(func(r rune) bool {
+		if r != '.' {
+			return isDigit(r)
+		}
+		next := s.peek(1)
+		isWord := unicode.IsLetter(next) && (s.peek(3) == '.' || s.peek(4) == '.') && startsDottedWord.MatchString(string(s.raw[s.i:min(s.i+5, len(s.raw))]))
+		belongs := isDigit(next) || !hasPoint && next != '.' && !isWord
+		hasPoint = true
+		return belongs
+	})
+}
+
 func (s *scanner) number(t *token) {
-	text := s.run(func(r rune) bool { return isDigit(r) || r == '.' })
+	text := s.digits(false)
 	if e, sign := s.peek(0), s.peek(1); (e == 'e' || e == 'E') && (isDigit(sign) || (sign == '-' || sign == '+') && isDigit(s.peek(2))) {
 		s.i += 2
-		text += "e" + string(sign) + s.run(func(r rune) bool { return isDigit(r) || r == '.' })
+		text += "e" + string(sign) + s.digits(true)
 	}
 	value, err := strconv.ParseFloat(text, 64)
 	if err != nil {

@@ -74,6 +74,8 @@ type Node struct {
 	Args  []*Node
 	// Comma is where a Call has a comma between digits, which may be a decimal one.
 	Comma *Position
+	// BuiltIn says that a Name is a built-in function, whatever names the text defines.
+	BuiltIn bool
 }
 
 // Walk visits n and everything within it.
@@ -113,10 +115,14 @@ type File struct {
 	Equations    []Equation
 	Ranges       []Range
 	Declarations []Declaration
+	// Warnings are what was read in one way, but may be meant in another.
+	Warnings []Slip
+
+	respeller *respeller
 }
 
-// Functions gives the number of arguments of each built-in function. Those with
-// 0 take a varying number.
+// Functions gives the number of arguments of each function of version 1. Those with 0 take a
+// varying number. Later ones give way to a user's names, and are known by [Node.BuiltIn].
 var Functions = map[string]int{
 	"sin": 1, "cos": 1, "tan": 1, "exp": 1, "log": 1, "ln": 1, "log10": 1, "sqrt": 1, "abs": 1,
 	"sinh": 1, "cosh": 1, "tanh": 1, "sech": 1, "erf": 1, "erfc": 1, "asin": 1, "acos": 1, "atan": 1,

@@ -1,0 +1,342 @@
+package syntax
+
+import (
+	"slices"
+)
+
+// unpack takes from a line its label, and what a program wraps round its statements.
+func (r *respeller) unpack(p phrase) phrase {
+	first := p.at(0)
+	if first.named("import", "from", "syms", "clear", "clc", "implicit") && (p.at(1).kind == name || len(p) < 3) && !slices.ContainsFunc(p, item.isRelation) {
+		r.isProgram = true
+		return nil
+	}
+	if colon := p.index(":", "::"); colon >= 0 && !p[:colon].holds(func(it item) bool { return it.isRelation() && !p[colon].is("::") || it.is("∈", "?", ":=") }) && !first.named("def") {
+		p = p[colon+1:]
+	}
+	r.checkEquationNumber(p)
+	if statements := r.unpackCall(p); statements != nil {
+		return statements
+	}
+	return p.rewriteAll(func(p phrase, i int) (phrase, int) {
+		if !p[i].is(":=", "≡", "→") {
+			return nil, 0
+		}
+		return phrase{p[i].as(symbol, "=")}, i + 1
+	}).rewrite(r.function)
+}
+
+// checkEquationNumber notes a (2.1) that was pasted with its equation, and multiplies it.
+func (r *respeller) checkEquationNumber(p phrase) {
+	last, before := p.at(len(p)-1), p.at(len(p)-2)
+	isOperand := before.kind == name && Functions[before.text] == 0 || before.kind == number || before.isBracket()
+	if isOperand && last.is("(") && last.wide && len(last.inner) == 1 && last.inner[0].kind == number && last.inner[0].value != 1 {
+		r.warn(last.Position, "remove it if it numbers the equation, or write * before it", "(%s) is read as a factor", Shorten(last.inner[0].text))
+	}
+}
+
+// unpackCall returns the statements of SymPy's Eq(a, b), of a call of another solver, and of
+// Maple's pde := a = b. It returns nil for any other line.
+func (r *respeller) unpackCall(line phrase) phrase {
+	p := line
+	for len(p) > 0 && p[len(p)-1].is(";", ":") {
+		p = p[:len(p)-1]
+	}
+	if p.at(1).is("=", ":=") {
+		p = p[2:]
+	}
+	if p.at(0).named(modules...) && p.at(1).is(".") {
+		p = p[2:]
+	}
+	callee, args := p.at(0), p.at(1)
+	switch {
+	case len(p) == 2 && callee.named("NDSolve", "NDSolveValue", "DSolve", "DSolveValue", "pdsolve", "dsolve") && args.inner.holds(item.isRelation):
+		r.markForeign(callee)
+		return r.unpackSolver(placeFirst(args.inner))
+	case line.at(1).is(":=") && (p.index("=") >= 0 && p.index(":=", ";") < 0 || len(p) == 1 && callee.inner.index("=") >= 0):
+		r.markForeign(line[0])
+		return r.unpackSolver(p)
+	case len(p) == 2 && callee.named("Eq") && len(args.arguments()) == 2 && (!line.at(1).is("=") || args.inner.holds(func(it item) bool { return it.named("diff", "Derivative") })):
+		r.isProgram = true
+		return join("=", args.arguments()...)
+	}
+	return nil
+}
+
+// placeFirst turns u[t, x] and u[0, x] round, if that is the order.
+func placeFirst(p phrase) phrase {
+	isPair := func(it item) bool { return it.is("[") && len(it.arguments()) == 2 }
+	if !p.holds(func(it item) bool { return isPair(it) && it.inner[0].named("t") }) {
+		return p
+	}
+	return p.rewriteAll(func(p phrase, i int) (phrase, int) {
+		it := p[i]
+		if !isPair(it) || p.at(i-1).named("D") || len(p.at(i-1).text) > 3 && !p[i-1].named("Derivative") {
+			return nil, 0
+		}
+		it.inner = join(",", it.arguments()[1], it.arguments()[0])
+		return phrase{it}, i + 1
+	})
+}
+
+// unpackSolver returns the equations among a solver's arguments, and the intervals such as {x, 0, 1}.
+func (r *respeller) unpackSolver(p phrase) phrase {
+	var statements []phrase
+	for _, arg := range (item{inner: p}).arguments() {
+		switch list := arg.at(0).arguments(); {
+		case len(arg) == 1 && len(list) == 3 && len(list[0]) == 1 && list[0][0].kind == name && arg[0].inner.index("=") < 0:
+			statements = append(statements, write(arg[0], "A < B < C", list[1], list[0], list[2]))
+		case arg.at(0).isBracket() && arg.index("=") < 0:
+			statements = append(statements, r.unpackSolver(arg[0].inner))
+		case arg.index("=") > 0 && !arg[0].named("time", "range", "spacestep", "timestep"):
+			statements = append(statements, arg)
+		}
+	}
+	return join(";", slices.DeleteFunc(statements, func(s phrase) bool { return len(s) == 0 })...)
+}
+
+// function respells f = @(x) ..., f = lambda x: ... and def f(x): return ...
+func (r *respeller) function(p phrase, i int) (phrase, int) {
+	head := func(f, args item) phrase {
+		args.spaced, r.isProgram = false, true
+		return phrase{f, args, args.as(symbol, "=")}
+	}
+	switch it := p[i]; {
+	case it.named("def") && p.at(i+2).isBracket() && p.at(i+3).is(":") && p.at(i+4).named("return"):
+		return head(p[i+1], p[i+2]), i + 5
+	case it.kind != name || !p.at(i+1).is("="):
+	case p.at(i+2).is("@") && p.at(i+3).isBracket():
+		return head(it, p[i+3]), i + 4
+	case p.at(i+2).named("lambda") && p.at(i+3).kind == name:
+		if colon := p[i:min(i+2*maxChain, len(p))].index(":"); colon > 0 {
+			return head(it, bracket(it, p[i+3:i+colon])), i + colon + 1
+		}
+	}
+	return nil, 0
+}
+
+// interval respells x ∈ [0, 1], (x, t) ∈ (0, 1) × (0, T], x = 0..1, x from 0 to 1, and (0 < x < 1) after an equation.
+func (r *respeller) interval(p phrase, i int) (phrase, int) {
+	it, next := p[i], p.at(i+1)
+	between := func(variable, low, high phrase) phrase { return write(it, "A < B < C", low, variable, high) }
+	apart := func(ranges phrase) phrase {
+		if startsStatement(p, i) || p[i-1].is(gap, "∀") || p[i-1].named("all") {
+			return ranges
+		}
+		return slices.Concat(write(it, ","), ranges)
+	}
+	switch {
+	case next.is("∈") || r.says(next, "in"):
+		variables, end := []phrase{{it}}, i+1
+		if it.isBracket() {
+			variables = it.arguments()
+		}
+		var ranges []phrase
+		for k, variable := range variables {
+			set := p.at(end + 1)
+			switch ends := set.arguments(); {
+			case len(variable) != 1 || variable[0].kind != name || len([]rune(variable[0].text)) > 1, k > 0 && !p.at(end).is("*") && !p.at(end).named("x"):
+				return nil, 0
+			case set.named("ℝ", "R") && !p.at(end+2).is("^", "_"):
+				ranges = append(ranges, write(it, "-inf < A < inf", variable))
+			case len(ends) == 2 && !set.is("{"):
+				ranges = append(ranges, between(variable, ends[0], ends[1]))
+			default:
+				return nil, 0
+			}
+			end += 2
+		}
+		return apart(join(",", ranges...)), end
+	case it.kind == name && startsStatement(p, i) && (next.is("=") || r.says(next, "from")):
+		rest := p[i+2:]
+		if end := slices.IndexFunc(rest, func(it item) bool { return it.is(",", ";", "=") || it.named("and", "from") }); end >= 0 {
+			rest = rest[:end]
+		}
+		if ends := rest.split(func(it item) bool { return it.is("..") || next.kind == name && it.named("to") }); len(ends) == 2 {
+			return between(phrase{it}, ends[0], ends[1]), i + 2 + len(rest)
+		}
+	case it.is("(") && it.inner.index("<", ">", "∈") >= 0 && (next.kind == endOfLine || next.is(",", ";")) && !it.inner.holds(func(it item) bool { return it.named("else", "if") || it.is("?") }):
+		before := p.at(i - 1)
+		isSet := i == 0 || before.is(",", ";", gap) || r.says(before, "for", "on", "in", "if")
+		if !isSet && (!it.spaced || before.kind == symbol && !before.isBracket() || before.kind == name && !r.own[before.text] && !r.isUnknown(before.text)) {
+			break
+		}
+		if !isSet && !it.wide && len(it.inner.split(item.isRelation)) == 2 && !it.inner.at(0).named("t") {
+			it.failAmbiguous("an inequality in brackets", "for "+it.inner.String(), "*"+p[i:i+1].String())
+		}
+		return apart(it.inner.rewrite(r.interval)), i + 1
+	}
+	return nil, 0
+}
+
+// conjunction respells the words and gaps that part statements.
+func (r *respeller) conjunction(p phrase, i int) (phrase, int) {
+	it, before, next := p[i], p.at(i-1), p.at(i+1)
+	var comma phrase
+	if !startsStatement(p, i) && next.kind != endOfLine && !next.is(",", ";") {
+		comma = phrase{it.as(symbol, ",")}
+	}
+	switch {
+	case it.is(gap):
+		rest := p[i+1 : min(i+maxName, len(p))]
+		if end := rest.index(",", ";", gap); end >= 0 {
+			rest = rest[:end]
+		}
+		startsAnother := slices.ContainsFunc(rest, func(it item) bool { return it.isRelation() || it.is("∈") }) && !next.isRelation() && !r.says(next, keywords...)
+		if !startsAnother || before.kind == symbol && !before.isBracket() && !before.is("|", "'") {
+			return nil, i + 1
+		}
+		return comma, i + 1
+	case it.is(".") && next.spaced && next.kind != endOfLine && p[i:].index("=") > 0: // a full stop
+		return comma, i + 1
+	case r.says(it, "subject") && next.named("to"):
+		return comma, i + 2
+	case r.says(it, "with", "where", "let", "Let") && (next.kind == name || next.kind == number || next.kind == endOfLine):
+		return comma, i + 1
+	case it.named("for") && r.says(next, "all", "every"):
+		return phrase{it}, i + 2
+	case it.is("∀"), r.says(it, "when") && next.kind != endOfLine:
+		if before.named("for") {
+			return nil, i + 1
+		}
+		return phrase{it.as(name, "for")}, i + 1
+	case it.is("&") && next.is("&"):
+		return nil, i + 1
+	case it.is("&") && !(before.isBracket() && next.isBracket()):
+		return phrase{it.as(name, "and")}, i + 1
+	}
+	return nil, 0
+}
+
+// evaluated respells u|_{x=0}, u(x=0, t) and u(0, t>0).
+func (r *respeller) evaluated(p phrase, i int) (phrase, int) {
+	it, end := p[i], i+1
+	if it.kind != name && !it.isBracket() {
+		return nil, 0
+	}
+	if it.isBracket() && p.at(end).kind == subscript {
+		end++
+	}
+	_, end = primes(p, end)
+	operand := p[i:end]
+	if r.isPoint(p.at(end)) && it.kind == name {
+		end++
+	}
+	if p.at(end).is("|") && p.at(end+1).is("_") {
+		end++
+	}
+	if p.at(end).is("_") {
+		end++
+	} else if it.kind != name || !r.own[it.text] && !r.isUnknown(it.text) {
+		return nil, 0
+	}
+	args := p.at(end)
+	if args.inner.index("=", ">") < 0 || args.spaced {
+		return nil, 0
+	}
+	values, list := map[string]phrase{}, args.arguments()
+	for k, arg := range list {
+		switch variables := r.variables(); {
+		case arg.at(1).is("=") && r.isVariable(arg[0].text):
+			values[arg[0].text] = arg[2:]
+		case k > 0 && len(arg) == 3 && arg[0].named("t") && arg[1].is(">") && arg[2].text == "0":
+		case len(list) == len(variables) && !slices.ContainsFunc(arg, item.isRelation) && values[variables[k]] == nil:
+			values[variables[k]] = arg
+		default:
+			return nil, 0
+		}
+	}
+	return r.readAt(operand, values), end + 1
+}
+
+// readAt returns an expression where some variables have the given values.
+func (r *respeller) readAt(p phrase, values map[string]phrase) phrase {
+	var list []phrase
+	for _, variable := range r.variables() {
+		if values[variable] == nil {
+			values[variable] = phrase{p[0].as(name, variable)}
+		}
+		list = append(list, values[variable])
+	}
+	args := bracket(p[0], join(",", list...))
+	args.spaced, args.hasComma = false, true
+	if len(p) == 2 && r.isPoint(p[1]) {
+		p = p[:1]
+	}
+	if len(p) > 1 || p[0].kind != name && !p[0].isBracket() {
+		p = phrase{bracket(p[0], p)}
+	}
+	return phrase{p[0], args}
+}
+
+// placed respells u = 0 at x = 0 and x = 1, and at t = 0: u = 1.
+func (r *respeller) placed(p phrase) phrase {
+	isPlace := func(p phrase) bool {
+		return p.at(0).kind == name && r.isVariable(p[0].text) && p.at(1).is("=") && len(p) > 2
+	}
+	parts := func(it item) bool {
+		return it.is(",", ";", ":", "@") || r.says(it, "at", "At", "as", "on", "for", "if", "and", "or")
+	}
+	clauses := p.split(parts)
+	if !slices.ContainsFunc(clauses, isPlace) {
+		return p
+	}
+	var out phrase
+	var equations, places, others []phrase
+	isPrefix := false
+	flush := func() {
+		if len(places) > maxChain {
+			places[0][0].Fail("write them on several lines", "more than %d things are chained here", maxChain)
+		}
+		var statements []phrase
+		for _, place := range places {
+			for _, e := range equations {
+				statements = append(statements, join(",", slices.Concat([]phrase{r.place(e, place)}, others)...))
+			}
+		}
+		if statements == nil {
+			statements = slices.Concat(equations, places, others)
+		}
+		out, equations, places, others = join(";", slices.Concat([]phrase{out}, statements)...), nil, nil, nil
+	}
+	for _, c := range clauses {
+		switch {
+		case len(c) == 0:
+		case isPlace(c):
+			if isPrefix && equations != nil {
+				flush()
+			}
+			isPrefix, places = equations == nil, append(places, c)
+		case places != nil && !slices.ContainsFunc(c, item.isRelation):
+			places = append(places, slices.Concat(places[len(places)-1][:2], c))
+		case c.index("=") < 0:
+			others = append(others, c)
+		default:
+			if !isPrefix && (places != nil || others != nil) {
+				flush()
+			}
+			equations = append(equations, c)
+		}
+	}
+	flush()
+	return out
+}
+
+// place returns an equation at a place or a time, such as x = 0. A definition is left alone.
+func (r *respeller) place(equation, where phrase) phrase {
+	sides, variable := equation.split(func(it item) bool { return it.is("=") }), where[0].text
+	varies := func(it item) bool {
+		base, _ := r.base(it.text)
+		return it.kind == name && (r.isUnknown(base) || r.own[base] && !r.numbers[base] && base != "t")
+	}
+	if !sides[0].holds(varies) && len(sides[0]) == 1 && sides[0][0].kind == name {
+		return equation
+	}
+	for k, side := range sides {
+		isGiven := len(side) == 2 && side[1].isBracket() && r.isUnknown(side[0].text) && !r.isPoint(side[1])
+		if side.holds(varies) && !isGiven && (variable != "t" || k < len(sides)-1) {
+			sides[k] = r.readAt(side, map[string]phrase{variable: where[2:]})
+		}
+	}
+	return join("=", sides...)
+}
