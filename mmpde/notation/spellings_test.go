@@ -150,7 +150,7 @@ func TestDialectsAgree(t *testing.T) {
 		{"x", "u", "∂u/∂x", "(a)", "(∂/∂x(%s))", "sin(%s)", "(%s)²", "(|%s + 9|)", "[%s + %s]", "(%s)·(%s)", "((%s)÷(2 + tanh(%s)))"},
 		{"x", "u", `\frac{du}{dx}`, "a", `\frac{\partial (%s)}{\partial x}`, `\sin\left(%s\right)`, "{(%s)}^{2}", `\left(\lvert %s + 9\rvert\right)`, `\bigl(%s + %s\bigr)`, `(%s)\,(%s)`, `\frac{%s}{2 + \tanh{%s}}`},
 		{"x", "u", "diff(u, x)", "(a)", "diff(%s, x, 1)", "sin(%s)", "(%s).^2", "abs(%s + 9)", "(%s + ...\n%s)", "(%s).*(%s)", "((%s)./(2 + tanh(%s)))"},
-		{"x", "u", "u.diff(x)", "(a)", "(%s).diff(x)", "np.sin(%s)", "pow(%s, 2)", "np.fabs(%s + 9)", "(%s + %s if x > 0 else 1)", "(%s)*(%s)", "((%s)/(2 + math.tanh(%s)))"},
+		{"x", "u", "u.diff(x)", "(a)", "(%s).diff(x)", "np.sin(%s)", "pow(%s, 2)", "np.fabs(%s + 9)", "(%s + %s if 1 > 0 else 0)", "(%s)*(%s)", "((%s)/(2 + math.tanh(%s)))"},
 	}
 	var formula func(random *rand.Rand, words []string, depth int) string
 	formula = func(random *rand.Rand, words []string, depth int) string {
