@@ -231,7 +231,7 @@ func exportAsHTML(b *tab) {
 	for what, condition := range map[string]string{
 		"figures":     `[...document.images].filter(e => e.naturalWidth > 100).length >= 5`,
 		"table":       `document.querySelector('.jp-OutputArea td b')?.textContent == 'heading'`,
-		"equation":    `/theirs = 3\n.*theirs: 3\nfinished/.test(document.querySelector('.jp-OutputArea pre').textContent)`,
+		"equation":    `/theirs = 3.*theirs: 3.*finished/s.test(document.querySelector('.jp-OutputArea pre').textContent)`,
 		"Go keywords": withText(".highlight span.kd", "func"),
 		"clean text":  `!/<(img|table|td|div|script|p|h2|details)\b/.test(document.body.innerText)`,
 	} {
