@@ -3,6 +3,7 @@ package notation_test
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -10,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	"github.com/movingmesh/movingmesh/mmpde"
 	"github.com/movingmesh/movingmesh/mmpde/notation"
@@ -211,6 +213,33 @@ func BenchmarkMegabyte(b *testing.B) {
 					_, _ = notation.Parse(text)
 				}
 			})
+		}
+	}
+}
+
+func TestRingWrittenOut(t *testing.T) {
+	for equation, joins := range map[string]string{
+		"u_t = ((2 + sin(2 pi x)) u_x)_x + x": "u(0, t) = u(1, t); 2 u_x(1, t) - 2 u_x(0, t) = 0",
+		"u_t + u u_x + u_xxx = 0":             "u(0, t) = u(1, t); u_x(0, t) = u_x(1, t); u_xx(0, t) = u_xx(1, t)",
+	} {
+		text := equation + "\n" + domain + start
+		if got, want := samples(parse(t, text+joins)), samples(parse(t, text+"periodic")); !same(got, want) {
+			t.Errorf("%s gives %v, want %v", joins, got, want)
+		}
+	}
+}
+
+// Each text of the released examples and manual is followed by how that release understood it.
+func TestReleasedTextsKeepTheirMeaning(t *testing.T) {
+	archive := readArchive(t, "released")
+	files := fstest.MapFS{"a.csv": {Data: []byte("t,inner\n0,1\n24,2\n")}}
+	for _, file := range archive.Files {
+		text, want, _ := strings.Cut(string(file.Data), `\begin{aligned}`)
+		m, err := notation.Read(strings.NewReader(text), func(string) (fs.File, error) { return files.Open("a.csv") })
+		if err != nil {
+			t.Errorf("%s: %v", file.Name, err)
+		} else if got := m.LaTeX(); got != `\begin{aligned}`+strings.TrimSuffix(want, "\n") || m.Warnings() != nil {
+			t.Errorf("%s is now\n%s\n%v", file.Name, got, m.Warnings())
 		}
 	}
 }

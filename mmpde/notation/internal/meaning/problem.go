@@ -135,6 +135,7 @@ func Interpret(file *syntax.File, options Options) *Problem {
 			r.report(d)
 		})
 	}
+	Guard(r.end(), r.joinEnds)
 	r.warnUnused()
 	r.reader = r
 	return r.Problem

@@ -34,11 +34,7 @@ func (r *reader) failUndefined(n *syntax.Node, name string, isCalled bool) {
 
 // elsewhere maps what other programs call things, in lower case, to how they are written here.
 var elsewhere = map[string]string{
-	"laplace": "lap(u)", "laplacian": "lap(u)", "δu": "lap(u)", "gradient": "u_x", "diff": "u_x", "d_dx": "(u^2)_x",
-	"heaviside": "step(x)", "pow": "u^2", "power": "u^2", "integral": "int(u)", "integrate": "int(u)",
-	"arctan": "atan", "arcsin": "asin", "arccos": "acos", "sgn": "sign", "fabs": "abs", "real": "re", "imag": "im",
-	"cot": "1/tan(x)", "coth": "1/tanh(x)", "sec": "1/cos(x)", "csc": "1/sin(x)", "csch": "1/sinh(x)",
-	"asinh": "log(x + sqrt(x^2 + 1))", "acosh": "log(x + sqrt(x^2 - 1))", "atanh": "log((1 + x)/(1 - x))/2",
+	"δu": "lap(u)", "del2": "lap(u), which is four times MATLAB's del2", "diff": "u_x, or diff(u, x)", "integral": "int(u)", "integrate": "int(u)",
 	"at": "a condition as u(0, t) = 1", "else": inPieces, "otherwise": inPieces,
 }
 
