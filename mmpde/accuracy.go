@@ -84,6 +84,9 @@ func checkAccuracy(accuracy float64, s *Settings) error {
 }
 
 func (j *job) solveToAccuracy(ctx context.Context, p Problem, accuracy float64) (*Solution, error) {
+	if j.model.Timeless {
+		return j.solveTimeless(ctx, accuracy)
+	}
 	if j.given.namesPaper() || j.model.Given || j.continuesSingularity() {
 		return j.refineToAccuracy(ctx, p, accuracy)
 	}

@@ -16,6 +16,9 @@ func modelOf(p Problem, from *Frame) (*model.Model, error) {
 		return nil, refuse("Problem", "is nil")
 	}
 	m, err := p.posed()
+	if err == nil && m.Timeless {
+		lendTime(m)
+	}
 	if err == nil && from != nil {
 		err = continueFrom(m, *from)
 	}
@@ -32,7 +35,7 @@ func (p Scalar) posed() (*model.Model, error) {
 	m := &model.Model{
 		Names: []string{cmp.Or(p.Name, "u")}, X0: p.X0, X1: p.X1, T0: p.T0, T1: p.T1,
 		Geometry: int(p.Geometry), Interfaces: slices.Clone(p.Interfaces), Periodic: p.Periodic, Open: p.Open, Ends: p.Ends,
-		Breaks: sortedSet(p.Breaks), Places: sortedSet(p.Places), PrefersElements: p.Method == ByElements, Switched: p.Switched,
+		Breaks: sortedSet(p.Breaks), Places: sortedSet(p.Places), PrefersElements: p.Method == ByElements, Switched: p.Switched, Timeless: p.Timeless,
 		Capacity: scalarTerm(p.Capacity), Flux: scalarTerm(p.Flux), Source: scalarTerm(p.Source),
 		Left: scalarBoundary(p.Left), Right: scalarBoundary(p.Right),
 	}
@@ -52,7 +55,7 @@ func (p System) posed() (*model.Model, error) {
 	m := &model.Model{
 		Names: slices.Clone(p.Names), X0: p.X0, X1: p.X1, T0: p.T0, T1: p.T1,
 		Geometry: int(p.Geometry), Interfaces: slices.Clone(p.Interfaces), Periodic: p.Periodic, Open: p.Open, Ends: p.Ends,
-		Breaks: sortedSet(p.Breaks), Places: sortedSet(p.Places), PrefersElements: p.Method == ByElements, Switched: p.Switched,
+		Breaks: sortedSet(p.Breaks), Places: sortedSet(p.Places), PrefersElements: p.Method == ByElements, Switched: p.Switched, Timeless: p.Timeless,
 		Capacity: systemTerm(p.Capacity), Flux: systemTerm(p.Flux), Source: systemTerm(p.Source),
 		CapacityMatrix: p.CapacityMatrix, Mixed: p.Mixed,
 		Left: model.Boundary(p.Left), Right: model.Boundary(p.Right),

@@ -85,6 +85,9 @@ type Scalar struct {
 	// Method, if it is ByElements, as in a typed problem, has [Solve] use them alone
 	// when the settings name no method.
 	Method Method
+	// Timeless makes it a boundary value problem: 0 = x^-m (x^m f)_x + s. [Solve] then gives one
+	// frame. Initial is the first guess, and nil means 0. T0 and T1 may be left out.
+	Timeless bool
 }
 
 // A System is several equations of the form of a [Scalar], coupled through
@@ -132,6 +135,7 @@ type System struct {
 	Auxiliary []string
 	Switched  bool
 	Method    Method
+	Timeless  bool
 }
 
 // A Given is a known function with no PDE: only the mesh is solved for.

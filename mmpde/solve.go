@@ -36,6 +36,8 @@ func Solve(ctx context.Context, p Problem, s *Settings) (sol *Solution, err erro
 	switch {
 	case err != nil:
 		return nil, err
+	case j.model.Timeless:
+		return j.solveTimeless(ctx, 0)
 	case j.given.Elements != nil && j.continuesSingularity():
 		return nil, refuse("Settings.From", "is so deep in a singularity that x cannot resolve it, and the elements cannot start there")
 	case j.given.Check && (j.model.Given || j.continuesSingularity()):

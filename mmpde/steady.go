@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"time"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/bridge"
@@ -30,6 +31,14 @@ func init() {
 			return nil, err
 		}
 		return j.solveSteady(ctx, accuracy)
+	}
+}
+
+// lendTime fills in what a boundary value problem may leave out.
+func lendTime(m *model.Model) {
+	m.T1 = math.Inf(1)
+	if m.Initial == nil && m.Exact == nil {
+		m.Initial = func([]float64, float64) {}
 	}
 }
 

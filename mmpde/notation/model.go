@@ -23,9 +23,11 @@ import (
 // A Model is a typed problem, with a value for each parameter. It never changes, so
 // any number of goroutines may use it and solve its problem at once.
 type Model struct {
-	file    *syntax.File
-	tables  *tables
-	changed map[string]float64
+	// file is what is solved, and typed what was typed. They differ only for a boundary value problem.
+	file, typed *syntax.File
+	timeless    *timeless
+	tables      *tables
+	changed     map[string]float64
 
 	options    meaning.Options
 	parameters []meaning.Parameter
@@ -96,11 +98,18 @@ func Read(r io.Reader, open func(name string) (fs.File, error)) (*Model, error) 
 	if slip := syntax.Catch(func() { m.file = syntax.Parse(charset.Decode(data)) }); slip != nil {
 		return nil, errorOf(slip)
 	}
+	m.typed, m.timeless = m.file, timelessOf(m.file)
+	if m.timeless != nil {
+		m.file = m.timeless.inTime()
+	}
 	return m.built()
 }
 
 func (m *Model) built() (*Model, error) {
 	if slip := m.build(map[string]algebra.Kind{}); slip != nil {
+		if m.timeless != nil {
+			m.timeless.withoutTime(slip)
+		}
 		return nil, errorOf(slip)
 	}
 	return m, nil
@@ -113,7 +122,11 @@ func (m *Model) build(unknowns map[string]algebra.Kind) *syntax.Slip {
 		m.options = meaning.Options{Values: m.changed, Unknowns: unknowns, Table: m.tables.load}
 		p := meaning.Interpret(m.file, m.options)
 		m.parameters, m.slips, m.form = p.Parameters, p.Warnings, form.Find(p)
-		meaning.Guard(p.Equations[0].Position, func() { m.problem = problemOf(m.form) })
+		pose := problemOf
+		if m.timeless != nil {
+			pose = timelessProblemOf
+		}
+		meaning.Guard(p.Equations[0].Position, func() { m.problem = pose(m.form) })
 	})
 	const mostTried = 2
 	if slip == nil || len(unknowns) == mostTried || !m.isConstrained(slip.Undefined) {
@@ -174,7 +187,7 @@ func (m *Model) WithAll(parameters []Parameter) (*Model, error) {
 		}
 		changed[p.Name] = p.Value
 	}
-	return (&Model{file: m.file, tables: m.tables, changed: changed}).built()
+	return (&Model{file: m.file, typed: m.typed, timeless: m.timeless, tables: m.tables, changed: changed}).built()
 }
 
 // Problem returns an [mmpde.Scalar] where one can pose it, and otherwise an
@@ -205,7 +218,7 @@ func (m *Model) Unknowns() []Unknown {
 // < and &, so escape it for HTML.
 func (m *Model) LaTeX() (latex string) {
 	syntax.Catch(func() {
-		meaning.Guard(syntax.Position{}, func() { latex = typeset.Problem(m.file, m.changed, m.form) })
+		meaning.Guard(syntax.Position{}, func() { latex = typeset.Problem(m.typed, m.changed, m.form) })
 	})
 	return latex
 }

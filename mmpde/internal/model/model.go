@@ -37,6 +37,8 @@ type Model struct {
 	Exact   func(u []float64, x, t float64)
 	// Given says that there is no PDE, and that u comes from Exact.
 	Given bool
+	// Timeless says that only a steady state is wanted. Any rates were only lent to it.
+	Timeless bool
 	// Switched says that the source or a condition jumps with u.
 	Switched bool
 	// Unjudged lists the unknowns that only help to pose the problem. Variables follow the components.

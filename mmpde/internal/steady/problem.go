@@ -92,7 +92,7 @@ func (p *Problem) with(m *model.Model, features model.Features) *Problem {
 func (p *Problem) Evolves() bool { return p.fast > 0 }
 
 // Timeless reports whether it is a boundary value problem, to which any rates were only lent.
-func (p *Problem) Timeless() bool { return false }
+func (p *Problem) Timeless() bool { return p.model.Timeless }
 
 // Stats returns the work done so far.
 func (p *Problem) Stats() elements.Stats { return *p.work }
