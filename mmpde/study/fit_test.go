@@ -67,6 +67,7 @@ func TestFitAgreesWithThatOfTheExactSolution(t *testing.T) {
 		"tiny":         {withHeat(t, "D u_xx", "1e9 D u_xx", "D = 1", "D = 1e-8"), 1e-9, 0.02},
 		"huge":         {withHeat(t, "D u_xx", "1e-12 D u_xx", "D = 1", "D = 1e8"), 1e12, 0.02},
 		"from 0, tiny": {withHeat(t, "D u_xx", "(0.2 + 5e9 D/7) u_xx", "D = 1", "D = 0"), 0, 0.02},
+		"wrong units":  {withHeat(t, "D u_xx", "1e9 D u_xx", "D = 1", "D = 1e-3"), 1e-9, 0.02},
 		"wrong sign":   {withHeat(t, "A = 1", "A = -1"), 1, 0.02},
 		"from 0":       {withHeat(t, "A = 1", "A = 0"), 1, 0.02},
 	} {

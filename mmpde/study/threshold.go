@@ -22,7 +22,7 @@ type ThresholdSettings struct {
 	// When is an inequality in a typed problem's notation, such as "u(0, t) > 0.5".
 	// The outcome is whether it holds at the end.
 	When string
-	// Holds is an outcome in Go, for a family of either kind.
+	// Holds is an outcome in Go, for a family of either kind. Two goroutines may call it at once.
 	Holds func(*mmpde.Solution) bool
 	// Accuracy is relative to the value. The default is 1e-4.
 	Accuracy float64
@@ -127,6 +127,10 @@ func (s ThresholdSettings) warnings(b bracket) (warnings []string) {
 			continue
 		}
 		warnings = addWarnings(warnings, end.solution)
+		if overflowed(end.solution) {
+			warnings = append(warnings, fmt.Sprintf("at %s = %.10g the solution grows without bound, though not in a finite time; it was followed until it overflowed",
+				s.Vary, end.value))
+		}
 		if s.When != "" && singular(end.solution) {
 			warnings = append(warnings, fmt.Sprintf("at %s = %.10g the solution ends in a singularity at t = %.6g, and the condition was read there",
 				s.Vary, end.value, end.solution.Last().T))
@@ -137,7 +141,7 @@ func (s ThresholdSettings) warnings(b bracket) (warnings []string) {
 
 // Outcome says in words what happens on one side of the threshold, or at one bound.
 func (r *ThresholdResult) Outcome(above bool) string {
-	return r.settings.describe(above == r.HoldsAbove || math.IsNaN(r.Value) && r.HoldsAbove)
+	return r.settings.describe(r.HoldsAbove == (above || math.IsNaN(r.Value)))
 }
 
 func (s ThresholdSettings) describe(holds bool) string {

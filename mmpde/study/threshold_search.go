@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -108,10 +109,8 @@ func (b *bisection) enclose(ctx context.Context) (found bracket, err error) {
 	if b.last.straddles() {
 		from, to = b.last.low.value, b.last.high.value
 	}
-	if found.low, err = b.try(ctx, from); err != nil {
-		return found, err
-	}
-	found.high, err = b.try(ctx, to)
+	ends, errs := mmpde.Sweep(ctx, []float64{from, to}, func(value float64) (outcome, error) { return b.solve(ctx, value) })
+	found, err = bracket{ends[0], ends[1]}, cmp.Or(b.record(from, ends[0], errs[0]), b.record(to, ends[1], errs[1]))
 	for stride := 2 * (to - from); err == nil && !found.straddles(); stride *= 8 {
 		switch liesBelow := found.low.holds == b.last.high.holds; {
 		case liesBelow && found.low.value > b.From:
@@ -160,17 +159,22 @@ func (b *bisection) narrow(ctx context.Context, found bracket, progress func(flo
 }
 
 // try makes one run.
-func (b *bisection) try(ctx context.Context, value float64) (o outcome, err error) {
-	o, err = b.solve(ctx, value)
+func (b *bisection) try(ctx context.Context, value float64) (outcome, error) {
+	o, err := b.solve(ctx, value)
+	return o, b.record(value, o, err)
+}
+
+// record lists a run among the trials, or says where it failed.
+func (b *bisection) record(value float64, o outcome, err error) error {
 	if err == nil {
 		b.trials = append(b.trials, Trial{Value: value, Tolerance: b.tolerance, Holds: o.holds})
-		return o, nil
+		return nil
 	}
 	err = fmt.Errorf("at %s = %.10g: %w", b.Vary, value, err)
 	if isBadInput(err) && (value == b.From || value == b.To) {
 		b.refusal = err
 	}
-	return outcome{value: value}, err
+	return err
 }
 
 func (b *bisection) solve(ctx context.Context, value float64) (o outcome, err error) {
@@ -179,27 +183,37 @@ func (b *bisection) solve(ctx context.Context, value float64) (o outcome, err er
 	if err != nil {
 		return o, err
 	}
-	sol, err := mmpde.Solve(ctx, m.problem, &mmpde.Settings{Elements: &mmpde.Elements{Tolerance: b.tolerance}, MaxFrames: 64})
-	if err != nil && !singular(sol) {
+	// Every run near a threshold magnifies errors, and to guard against that may cost ten
+	// times as much. It is left to the runs that confirm the first bracket.
+	elements := mmpde.Elements{Tolerance: b.tolerance, Singular: b.When == "" && b.Holds == nil, Unguarded: !b.last.straddles()}
+	sol, err := mmpde.Solve(ctx, m.problem, &mmpde.Settings{Elements: &elements, MaxFrames: 64})
+	if err != nil && !singular(sol) && !overflowed(sol) {
 		return o, err
 	}
-	o = outcome{value: value, holds: singular(sol), solution: sol}
+	o = outcome{value: value, holds: singular(sol) || overflowed(sol), solution: sol}
 	switch {
 	case b.Holds != nil:
 		o.holds = b.Holds(sol)
 	case b.When != "":
 		condition, err := m.model.Condition(b.When)
 		if err != nil {
-			return o, err
+			return outcome{}, err
 		}
-		o.holds, err = condition(sol.Last())
-		return o, err
+		if o.holds, err = condition(sol.Last()); err != nil {
+			return outcome{}, err
+		}
 	}
 	return o, nil
 }
 
 func singular(sol *mmpde.Solution) bool {
 	return sol != nil && (sol.Status == mmpde.BlewUp || sol.Status == mmpde.Vanished)
+}
+
+// overflowed reports growth without bound that takes an infinite time, as exponential growth does.
+func overflowed(sol *mmpde.Solution) bool {
+	const huge = 1e100
+	return sol != nil && sol.Status == mmpde.Failed && len(sol.Frames) > 0 && sol.Last().Max > huge*max(sol.Frames[0].Max, 1)
 }
 
 // partingFigure draws max |u| for two runs, over the time in which it changes. A run
@@ -219,7 +233,7 @@ func partingFigure(below, above *mmpde.Solution) *plot.Plot {
 		for sol.Status == mmpde.NoBlowup && last > 1 && math.Abs(height[last-1]-sol.Last().Max) < top/1000 {
 			last--
 		}
-		if singular(sol) {
+		if singular(sol) || overflowed(sol) {
 			top = height[0]
 		}
 		start, end, highest = min(start, t[0]), max(end, t[last]), max(highest, top)
@@ -228,7 +242,7 @@ func partingFigure(below, above *mmpde.Solution) *plot.Plot {
 	if end > start {
 		options = append(options, meshplot.XRange(start, end))
 	}
-	if highest > 0 && (singular(below) || singular(above)) {
+	if highest > 0 && max(below.Last().Max, above.Last().Max) > 3*highest {
 		options = append(options, meshplot.YRange(0, 3*highest))
 	}
 	return meshplot.Plot(options)

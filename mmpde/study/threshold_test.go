@@ -24,6 +24,11 @@ func TestThresholdsHoldTheTruth(t *testing.T) {
 		"in time": {"u_t = u_xx + u^2; 0 < x < 1; 0 < t < 0.3; periodic; u(x, 0) = A; A = 1", ThresholdSettings{Vary: "A", From: 1, To: 9}, 1 / 0.3},
 		"tiny": {strings.Replace(heatText, "D u_xx", "1e9 D u_xx", 1),
 			ThresholdSettings{Vary: "D", From: 1e-13, To: 1e-8, When: "max(u) > 0.5", Accuracy: 1e-7}, 1e-9 * math.Ln2 / (0.2 * math.Pi * math.Pi)},
+		"exponential": {"u_t = u_xx + a u; 0 < x < 1; t > 0; u(x, 0) = sin(pi x); u(0, t) = u(1, t) = 0; a = 1",
+			ThresholdSettings{Vary: "a", From: 1, To: 20, Accuracy: 1e-2}, math.Pi * math.Pi},
+		// Characteristics cross at t = 1/(2 pi A). A run could go on through the shock.
+		"shock": {"u_t + u u_x = 0; 0 < x < 1; periodic; 0 < t < 1; u(x, 0) = A sin(2 pi x); A = 1",
+			ThresholdSettings{Vary: "A", From: 0.05, To: 1, Accuracy: 1e-2}, 1 / (2 * math.Pi)},
 		"zero": {heatText, ThresholdSettings{Vary: "A", From: -1, To: 2, When: "u(0.5, t) > 0"}, 0},
 	} {
 		r, err := Threshold(t.Context(), typed(t, c.text), c.s)
@@ -79,7 +84,7 @@ func TestFailedRunsWidenTheEstimate(t *testing.T) {
 func TestSameOutcomeSaysWhich(t *testing.T) {
 	for want, from := range map[string]float64{": no singularity": 1, ": a singularity": 5} {
 		r, err := Threshold(t.Context(), typed(t, cubicText), ThresholdSettings{Vary: "A", From: from, To: from + 1})
-		if !errors.Is(err, ErrSameOutcome) || !strings.HasSuffix(err.Error(), want) || !math.IsNaN(r.Value) || r.Below == nil || r.Above == nil {
+		if !errors.Is(err, ErrSameOutcome) || !strings.HasSuffix(err.Error(), want) || !math.IsNaN(r.Value) || r.Outcome(false) != want[2:] || r.Outcome(true) != want[2:] || r.Below == nil || r.Above == nil {
 			t.Error(r, err)
 		}
 	}

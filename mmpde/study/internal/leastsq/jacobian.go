@@ -19,10 +19,13 @@ type jacobian struct {
 	lengths, errors []float64
 }
 
-func firstSteps(p Problem) []float64 {
-	steps := make([]float64, len(p.Start))
-	for i, x := range p.Start {
-		steps[i] = min(cmp.Or(math.Abs(x), 1), p.High[i]-p.Low[i]) * math.Cbrt(p.Tolerance) / 2
+// feels reports whether a column is more than its own error.
+func (j *jacobian) feels(i int) bool { return j.lengths[i] > 0 && j.errors[i] < 0.3 }
+
+func (s *search) firstSteps() []float64 {
+	steps := make([]float64, len(s.X))
+	for i, x := range s.X {
+		steps[i] = min(cmp.Or(math.Abs(x), 1), s.High[i]-s.Low[i]) * math.Cbrt(s.tolerance) / 2
 	}
 	return steps
 }
@@ -151,7 +154,7 @@ func (j *jacobian) decompose(free []bool) decomposition {
 	for i, column := range j.columns {
 		d.lengths[i] = 1
 		// A column of pure noise is dropped, lest it be mixed into the others.
-		if (free == nil || free[i]) && j.lengths[i] > 0 && j.errors[i] < 1 {
+		if (free == nil || free[i]) && j.feels(i) {
 			d.lengths[i], errs[i] = j.lengths[i], min(j.errors[i], 0.1)
 			a.SetCol(i, floats.ScaleTo(make([]float64, len(column)), 1/j.lengths[i], column))
 		}

@@ -52,10 +52,10 @@ type Result struct {
 var ErrStalled = errors.New("the fit stalled")
 
 const (
-	// Negligible is the share of a standard error by which neither the solver's error nor
+	// negligible is the share of a standard error by which neither the solver's error nor
 	// the end of the search may move a parameter. A change e in the residuals moves
 	// none by more than |e|/σ standard errors.
-	Negligible = 0.003
+	negligible = 0.003
 	tightest   = 1e-11
 	// rankTolerance is the loosest at which J is declared singular.
 	rankTolerance  = 1e-9
@@ -78,7 +78,7 @@ type search struct {
 // Minimise returns the best point that it finds, also with an error.
 func Minimise(ctx context.Context, p Problem) (Result, error) {
 	s := &search{Problem: p, Result: Result{X: slices.Clone(p.Start)}, tolerance: p.Tolerance, radius: firstRadius, stale: true}
-	s.steps = firstSteps(p)
+	s.steps = s.firstSteps()
 	err := s.run(ctx)
 	s.Result.Tolerance = s.tolerance
 	if ctx.Err() != nil {
@@ -103,13 +103,18 @@ func (s *search) run(ctx context.Context) error {
 		// The part of the residuals that a step could remove is Bates and Watts's offset.
 		offset := j.decompose(free).offset(s.Residuals)
 		if s.Progress != nil {
-			s.Progress(min(max(math.Log(offset/s.Sigma/100)/math.Log(Negligible/100), 0), 1))
+			s.Progress(min(max(math.Log(offset/s.Sigma/100)/math.Log(negligible/100), 0), 1))
 		}
 		unseen++
 		if offset*offset > s.slack() {
 			unseen = 0
 		}
-		if offset > max(Negligible*s.Sigma, 2*s.noise) && unseen <= mostUnseen {
+		settled := offset <= max(negligible*s.Sigma, 2*s.noise) || unseen > mostUnseen
+		if (settled || s.Iterations == 0) && s.leavePlateau(ctx, j) {
+			unseen = 0
+			continue
+		}
+		if !settled {
 			if err := s.advance(ctx, j, free); err != nil {
 				return err
 			}
@@ -158,11 +163,43 @@ func (s *search) measureNoise(ctx context.Context) error {
 		s.noise = floats.Distance(finer[0], s.Residuals, 2) + 8*num.Epsilon*floats.Norm(finer[0], 2)
 		// Far from the data, the misfit is all that the noise need be small beside.
 		misfit := floats.Norm(finer[0], 2) / math.Sqrt(float64(len(finer[0])))
-		if s.noise <= Negligible*max(s.Sigma, misfit) || s.tolerance <= tightest {
+		if s.noise <= negligible*max(s.Sigma, misfit) || s.tolerance <= tightest {
 			return nil
 		}
 		s.tolerance, s.Residuals = s.tolerance/stride, finer[0]
 	}
+}
+
+// leavePlateau tries other powers of ten for each parameter that the residuals do not
+// feel, as when a guess is in the wrong units. It reports whether one lowered the misfit.
+func (s *search) leavePlateau(ctx context.Context, j *jacobian) bool {
+	const decades = 15
+	from, lowest := s.X, sumOfSquares(s.Residuals)
+	margin := 10*s.slack() + s.Sigma*s.Sigma
+	for i := range from {
+		for _, factor := range []float64{0.1, 10} {
+			trial := from
+			for k := 0; k < decades && !j.feels(i) && from[i] != 0; k++ {
+				trial = slices.Clone(trial)
+				trial[i] *= factor
+				if trial[i] < s.Low[i] || trial[i] > s.High[i] {
+					break
+				}
+				r, errs := s.Evaluate(ctx, s.tolerance, trial)
+				if errs[0] != nil || sumOfSquares(r[0]) > lowest+margin {
+					break
+				}
+				if sumOfSquares(r[0]) < lowest-margin {
+					s.X, s.Residuals, lowest = trial, r[0], sumOfSquares(r[0])
+				}
+			}
+		}
+	}
+	if slices.Equal(s.X, from) {
+		return false
+	}
+	s.steps, s.radius = s.firstSteps(), firstRadius
+	return true
 }
 
 // free marks the parameters that are not pressed against a bound.
