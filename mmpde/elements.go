@@ -44,6 +44,7 @@ func (j *job) elementsJob(work float64) runs.Job {
 	}
 	if e := s.Elements; e != nil {
 		options.Degree, options.Tolerance, options.FixedMesh = e.Degree, e.Tolerance, e.Still
+		options.Singular, options.Unmeasured = options.Singular || e.Singular, e.Unguarded
 	}
 	if s.From != nil {
 		options.Knots = s.From.Elements

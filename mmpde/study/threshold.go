@@ -67,7 +67,7 @@ func Threshold(ctx context.Context, f Family, s ThresholdSettings) (*ThresholdRe
 		return nil, err
 	}
 	b := &bisection{family: f, ThresholdSettings: s}
-	best, verdict := ladder.Climb(ctx, b, ladder.Goal{Accuracy: s.Accuracy, Work: mostTrials, Progress: s.Progress})
+	best, verdict := b.climb(ctx)
 	if b.refusal != nil {
 		return nil, b.refusal
 	}

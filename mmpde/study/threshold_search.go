@@ -54,11 +54,33 @@ type bisection struct {
 	ThresholdSettings
 	family Family
 
-	tolerance float64
-	last      bracket // the latest that straddled
-	trials    []Trial
-	failure   error // why the latest search stopped short, if it did
-	refusal   error // of the problem at a bound
+	guarded bool
+	// tolerance is that of the present search, and loosest that of the first.
+	tolerance, loosest float64
+	last               bracket // the latest that straddled
+	trials             []Trial
+	failure            error // why the latest search stopped short, if it did
+	refusal            error // of the problem at a bound
+}
+
+// climb searches until two tolerances agree. Every run near a threshold magnifies errors,
+// and the elements' guard against that may cost ten times as much. So only the ends of the
+// answer's error bar are solved with it, unless they contradict the search.
+func (b *bisection) climb(ctx context.Context) (bracket, ladder.Verdict) {
+	goal := ladder.Goal{Accuracy: b.Accuracy, Work: mostTrials, Progress: b.Progress}
+	best, verdict := ladder.Climb(ctx, b, goal)
+	if verdict.Finding == ladder.Cancelled || b.refusal != nil {
+		return best, verdict
+	}
+	b.guarded, b.tolerance = true, b.loosest
+	if bar := verdict.Error.Final; num.Finite(bar) {
+		ends, err := b.tryBoth(ctx, max(best.middle()-bar, b.From), min(best.middle()+bar, b.To))
+		if err == nil && ends.low.holds == best.low.holds && ends.high.holds == best.high.holds {
+			return best, verdict
+		}
+	}
+	b.tolerance = 0
+	return ladder.Climb(ctx, b, goal)
 }
 
 // Run implements ladder.Method.
@@ -66,6 +88,7 @@ func (b *bisection) Run(ctx context.Context, request ladder.Request) ladder.Rung
 	const loosest, tightestFirst, tightest = 1e-5, 1e-12, 1e-14
 	if b.tolerance == 0 {
 		b.tolerance = min(max(request.Tolerance/10, tightestFirst), loosest)
+		b.loosest = b.tolerance
 	} else {
 		b.tolerance /= tightening
 	}
@@ -109,8 +132,7 @@ func (b *bisection) enclose(ctx context.Context) (found bracket, err error) {
 	if b.last.straddles() {
 		from, to = b.last.low.value, b.last.high.value
 	}
-	ends, errs := mmpde.Sweep(ctx, []float64{from, to}, func(value float64) (outcome, error) { return b.solve(ctx, value) })
-	found, err = bracket{ends[0], ends[1]}, cmp.Or(b.record(from, ends[0], errs[0]), b.record(to, ends[1], errs[1]))
+	found, err = b.tryBoth(ctx, from, to)
 	for stride := 2 * (to - from); err == nil && !found.straddles(); stride *= 8 {
 		switch liesBelow := found.low.holds == b.last.high.holds; {
 		case liesBelow && found.low.value > b.From:
@@ -164,6 +186,11 @@ func (b *bisection) try(ctx context.Context, value float64) (outcome, error) {
 	return o, b.record(value, o, err)
 }
 
+func (b *bisection) tryBoth(ctx context.Context, from, to float64) (bracket, error) {
+	ends, errs := mmpde.Sweep(ctx, []float64{from, to}, func(value float64) (outcome, error) { return b.solve(ctx, value) })
+	return bracket{ends[0], ends[1]}, cmp.Or(b.record(from, ends[0], errs[0]), b.record(to, ends[1], errs[1]))
+}
+
 // record lists a run among the trials, or says where it failed.
 func (b *bisection) record(value float64, o outcome, err error) error {
 	if err == nil {
@@ -183,9 +210,7 @@ func (b *bisection) solve(ctx context.Context, value float64) (o outcome, err er
 	if err != nil {
 		return o, err
 	}
-	// Every run near a threshold magnifies errors, and to guard against that may cost ten
-	// times as much. It is left to the runs that confirm the first bracket.
-	elements := mmpde.Elements{Tolerance: b.tolerance, Singular: b.When == "" && b.Holds == nil, Unguarded: !b.last.straddles()}
+	elements := mmpde.Elements{Tolerance: b.tolerance, Singular: b.When == "" && b.Holds == nil, Unguarded: !b.guarded}
 	sol, err := mmpde.Solve(ctx, m.problem, &mmpde.Settings{Elements: &elements, MaxFrames: 64})
 	if err != nil && !singular(sol) && !overflowed(sol) {
 		return o, err

@@ -58,6 +58,19 @@ func TestThresholdMovesABracketThatTighterRunsContradict(t *testing.T) {
 	}
 }
 
+func TestGuardedRunsHaveTheLastWord(t *testing.T) {
+	s := biased(nil)
+	s.Holds = func(sol *mmpde.Solution) bool {
+		if guarded := sol.Estimate.Amplification > 0; guarded {
+			return sol.Frames[0].Max > 1.5
+		}
+		return sol.Frames[0].Max > 1.2
+	}
+	if r, err := Threshold(t.Context(), heatFunc(), s); err != nil || !(math.Abs(r.Value-1.5) <= r.Error) {
+		t.Error(r, err)
+	}
+}
+
 func TestUndecidedRunsWidenTheEstimate(t *testing.T) {
 	r, err := Threshold(t.Context(), heatFunc(), biased(func(tolerance float64) float64 {
 		return 0.01 * math.Cos(math.Pi*math.Log(tolerance/1e-5)/math.Log(tightening))
