@@ -41,8 +41,9 @@ func (m *Model) Formula(text string) (q Formula, ofPlace bool, err error) {
 }
 
 // Condition reads an inequality between formulas that do not depend on the place, such as
-// "u(0, t) > 0.5" or "1 < max(u) < 2", and returns the test of whether it holds in a frame.
-func (m *Model) Condition(text string) (holds func(mmpde.Frame) (bool, error), err error) {
+// "u(0, t) > 0.5" or "1 < max(u) < 2", and returns its margin in a frame: the least by which
+// a greater side exceeds a lesser. That is above 0 just where the inequality holds.
+func (m *Model) Condition(text string) (margin func(mmpde.Frame) (float64, error), err error) {
 	var sides []Formula
 	slip := syntax.Catch(func() {
 		for _, side := range m.sidesOf(text, "an inequality, such as u(0, t) > 0.5") {
@@ -56,16 +57,16 @@ func (m *Model) Condition(text string) (holds func(mmpde.Frame) (bool, error), e
 	if slip != nil {
 		return nil, errorOf(slip)
 	}
-	return func(f mmpde.Frame) (bool, error) {
-		previous := math.Inf(-1)
+	return func(f mmpde.Frame) (float64, error) {
+		previous, least := math.Inf(-1), math.Inf(1)
 		for _, side := range sides {
 			value, err := side.At(f, 0)
-			if err != nil || value <= previous {
-				return false, err
+			if err != nil {
+				return math.NaN(), err
 			}
-			previous = value
+			previous, least = value, min(least, value-previous)
 		}
-		return true, nil
+		return least, nil
 	}, nil
 }
 

@@ -34,11 +34,11 @@ func TestFormulasAreReadFromAFrame(t *testing.T) {
 		}
 	}
 	for text, want := range map[string]bool{"max(u) > 0.36": true, "u(1, t) >= 0.36": false, "0 < mass < k": true, "1 < mass < k": false} {
-		holds, err := m.Condition(text)
+		margin, err := m.Condition(text)
 		if err != nil {
 			t.Fatalf("%s: %v", text, err)
 		}
-		if got, err := holds(sol.Last()); err != nil || got != want {
+		if got, err := margin(sol.Last()); err != nil || (got > 0) != want {
 			t.Errorf("%s is %v, %v", text, got, err)
 		}
 	}

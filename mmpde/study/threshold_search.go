@@ -27,6 +27,7 @@ const (
 type outcome struct {
 	value    float64
 	holds    bool
+	margin   float64 // of When
 	solution *mmpde.Solution
 }
 
@@ -83,6 +84,27 @@ func (b *bisection) climb(ctx context.Context) (bracket, ladder.Verdict) {
 	return ladder.Climb(ctx, b, goal)
 }
 
+// checkMargins refuses a condition that is decided by noise even far from the threshold,
+// as u > 0 is where u has decayed. Its sign may agree between runs by chance, but its size will not.
+func (b *bisection) checkMargins(ctx context.Context, value, bar float64) error {
+	b.guarded, b.tolerance = false, b.loosest
+	coarse, coarseErr := b.tryBoth(ctx, b.From, b.To)
+	b.tolerance /= tightening
+	fine, err := b.tryBoth(ctx, b.From, b.To)
+	if coarseErr != nil || err != nil {
+		return ctx.Err()
+	}
+	for _, pair := range [][2]outcome{{coarse.low, fine.low}, {coarse.high, fine.high}} {
+		o := pair[1]
+		far, ended := math.Abs(o.value-value) > 100*bar, singular(o.solution) || overflowed(o.solution)
+		if far && !ended && math.Abs(pair[0].margin-o.margin) > math.Abs(o.margin)/2 {
+			return fmt.Errorf("at %s = %g, whether %s lies within the solver's error, since the sides differ by only %.2g; "+
+				"compare with a level that the solution does not tend to", b.Vary, o.value, b.When, math.Abs(o.margin))
+		}
+	}
+	return nil
+}
+
 // Run implements ladder.Method.
 func (b *bisection) Run(ctx context.Context, request ladder.Request) ladder.Rung[bracket] {
 	const loosest, tightestFirst, tightest = 1e-5, 1e-12, 1e-14
@@ -112,6 +134,9 @@ func (b *bisection) Run(ctx context.Context, request ladder.Request) ladder.Rung
 
 // Gap implements ladder.Method.
 func (b *bisection) Gap(fine, coarse bracket) ladder.Gap {
+	if fine.high.holds != coarse.high.holds {
+		return ladder.Unknown
+	}
 	return b.gap(math.Abs(fine.middle()-coarse.middle()), fine.middle())
 }
 
@@ -224,9 +249,10 @@ func (b *bisection) solve(ctx context.Context, value float64) (o outcome, err er
 		if err != nil {
 			return outcome{}, err
 		}
-		if o.holds, err = condition(sol.Last()); err != nil {
+		if o.margin, err = condition(sol.Last()); err != nil {
 			return outcome{}, err
 		}
+		o.holds = o.margin > 0
 	}
 	return o, nil
 }

@@ -94,6 +94,13 @@ func TestFailedRunsWidenTheEstimate(t *testing.T) {
 	}
 }
 
+func TestConditionOnWhatHasDecayedGivesNoThreshold(t *testing.T) {
+	f := typed(t, "u_t = u_xx + a u (1 - u); 0 < x < 1; t > 0; u(x, 0) = 0.1 sin(pi x); u(0, t) = u(1, t) = 0; a = 1")
+	if r, err := Threshold(t.Context(), f, ThresholdSettings{Vary: "a", From: 1, To: 20, When: "u(0.5, t) > 0"}); err == nil {
+		t.Error(r)
+	}
+}
+
 func TestSameOutcomeSaysWhich(t *testing.T) {
 	for want, from := range map[string]float64{": no singularity": 1, ": a singularity": 5} {
 		r, err := Threshold(t.Context(), typed(t, cubicText), ThresholdSettings{Vary: "A", From: from, To: from + 1})
