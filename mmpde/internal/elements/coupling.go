@@ -27,7 +27,7 @@ func (t *tolerance) impedance(z *lineariser, e, k int, h float64) float64 {
 		case z.algebraic(e, l):
 			forward += at(own, l) * t.response(sizes, l, z.horizon, h)
 		case !slices.Contains(t.form.model.Unjudged, l):
-			scale := t.sticks[l].scale()
+			scale := t.blur(l)
 			forward += at(own, l) * scale
 			if scale > 0 {
 				back = min(back, scale*sizes[row*n+l].capacity/at(row, k))

@@ -60,7 +60,7 @@ func (z *lineariser) capture(start []quad) {
 			z.matrix.block(e).stiffness[last*(z.matrix.m+1)] += damping
 
 			rise := math.Abs(start[(e+1)*w.block()+k][0]-start[e*w.block()+k][0]) / z.scales.reach(e, k)
-			node.rough = node.rough || node.width < thinLayer*z.layer && rise > jumpRise
+			node.rough = node.rough || (node.width < thinLayer*z.layer || z.scales.vacuum.front(e) > 0.05) && rise > jumpRise
 			z.jumps = z.jumps || node.rough
 		}
 	}
@@ -74,6 +74,10 @@ func (z *lineariser) viscosity(e int, fastest float64) float64 {
 	if left.width < thinLayer*reach {
 		nu += z.layer * z.cells.Steepening(e, reach) * min(2*reach/left.width, 1)
 	}
+	// A front falls through many decades into a vacuum, and the least change in its viscosity would
+	// shake that tail. So it gets a larger one, which is steady. There is little there to smear.
+	const dryLayer = 20
+	nu = max(nu, dryLayer*z.layer*z.scales.vacuum.speed*z.scales.vacuum.front(e))
 	switch {
 	case e == 0 && grid.margins[0] > 0, e == grid.elements()-1 && grid.margins[1] > 0:
 		return fastest * left.width // Nothing here is wanted, and no error may enter.
@@ -172,14 +176,19 @@ type vacuumGuard struct {
 	// floors holds the film of each density, and −Inf for the other components. It is nil if there is no density.
 	floors []float64
 	wet    []float64
+	// dry says that some element has all but emptied.
+	dry   bool
+	speed float64 // of the fastest wave at first
+	bore  float64 // a wetness just above that of the film's bore
 }
 
 func newVacuumGuard(waves *hyperbolic.Waves, tolerance float64) (g vacuumGuard) {
 	// The film gathers a bore of about its square root, which this keeps too weak to be listed.
 	const filmShare = 1e-3
+	g.bore = 2 * math.Sqrt(tolerance)
 	for _, k := range waves.Densities() {
 		if g.floors == nil {
-			g.floors = slices.Repeat([]float64{math.Inf(-1)}, len(waves.Sizes))
+			g.floors, g.speed = slices.Repeat([]float64{math.Inf(-1)}, len(waves.Sizes)), waves.Fastest()
 		}
 		g.floors[k] = filmShare * tolerance * waves.Sizes[k]
 	}
@@ -201,6 +210,7 @@ func (g *vacuumGuard) gauge(t *tolerance, y []quad) {
 				g.wet[e] = min(g.wet[e], max(min(y[e*block+k][0], y[(e+1)*block+k][0]), floor/10)/(ample*top))
 			}
 		}
+		g.dry = g.dry || g.wet[e] < g.bore/60
 	}
 }
 
@@ -210,4 +220,13 @@ func (g *vacuumGuard) wetness(e int) float64 {
 		return 1
 	}
 	return g.wet[e]
+}
+
+// front is 1 in an element as empty as the film's bore, and falls off in fuller ones.
+func (g *vacuumGuard) front(e int) float64 {
+	if !g.dry {
+		return 0
+	}
+	share := min(g.bore/g.wet[e], 1)
+	return share * share
 }

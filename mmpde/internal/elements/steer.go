@@ -135,8 +135,9 @@ func (s *steerer) weightIn(e, k int, c []quad) float64 {
 	if s.scales.isLocal() {
 		weight = 1 / s.scales.local[e*w.n+k]
 	}
+	weight /= s.scales.vacuum.wetness(e)
 	if w.mesh.nodes[e].rough {
-		weight = max(weight, 0.5/(variation(c, w.basis.Degree, w.n)+1e-3*s.scales.vacuum.wetness(e)/weight))
+		weight = max(weight, 0.5/(variation(c, w.basis.Degree, w.n)+1e-3/weight))
 	}
 	if left, right := c[0][0], c[w.block()][0]; len(s.spikes.spikes) > 0 {
 		weight = max(weight, 1/s.spikes.width(k, min(left, right), max(left, right)))
