@@ -95,7 +95,11 @@ func (b *Balance) Linearise(y, sizes []float64, widen float64, symmetric bool) (
 			// A function of a small value may bend within it, as a root does.
 			k = i % w.n
 			c := b.at.value[e*w.block()+k:]
-			z.scales.local[i] = widen * max(math.Abs(c[0][0])+variation(c, w.basis.Degree, w.n), 1e-3*sizes[k])
+			own := math.Abs(c[0][0]) + variation(c, w.basis.Degree, w.n)
+			if own < 1e-9*sizes[k] {
+				own = sizes[k]
+			}
+			z.scales.local[i] = widen * max(own, 0.01*sizes[k])
 			w.point.undershoot[k] = 1e-4 * sizes[k]
 		}
 	}

@@ -1,6 +1,7 @@
 package steady
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -156,7 +157,7 @@ func (t *tracer) follow(ctx context.Context, here station) error {
 		next, points, turned, err := t.advance(ctx, here, step)
 		switch {
 		case fatal(ctx, err), err != nil && step < shortestStep:
-			return fmt.Errorf("%w at %.10g, where max |u| is %.6g: %w", ErrStalled, here.value, t.first.Size(here.field), errors.Join(ctx.Err(), firstOf(err)))
+			return fmt.Errorf("%w at %.10g, where max |u| is %.6g: %w", ErrStalled, here.value, t.first.Size(here.field), cmp.Or(ctx.Err(), firstOf(err)))
 		case err != nil:
 			step /= 2
 			continue

@@ -188,14 +188,16 @@ type demand struct {
 	allowed []float64
 }
 
-// excess estimates an element's error from its last two coefficients, in what is allowed.
-func (d demand) excess(e int) (worst float64) {
-	n, degree := d.field.Components, d.field.Basis.Degree
-	c := d.field.Coefficients[(e*degree+degree-2)*n:]
-	for k := range n {
-		worst = max(worst, (0.2*math.Abs(c[k])+math.Abs(c[n+k]))/d.allowed[k])
+// errors estimates each element's from its last two coefficients, in what is allowed.
+func (d demand) errors() []float64 {
+	n, degree, excess := d.field.Components, d.field.Basis.Degree, make([]float64, d.field.Elements())
+	for e := range excess {
+		c := d.field.Coefficients[(e*degree+degree-2)*n:]
+		for k := range n {
+			excess[e] = max(excess[e], (0.2*math.Abs(c[k])+math.Abs(c[n+k]))/d.allowed[k])
+		}
 	}
-	return worst
+	return excess
 }
 
 // demandOf returns what a state asks at a tolerance. Components that only help to pose the problem ask less.
@@ -218,10 +220,12 @@ func (p *Problem) errors(tolerance float64, demands []demand) []float64 {
 	if p.conserved > 0 {
 		data = stretched(f.Nodes, elements.Anchors(p.model, p.features.Interfaces, nil))
 	}
-	for e := range excess {
-		for _, d := range demands {
-			excess[e] = max(excess[e], d.excess(e))
+	for _, d := range demands {
+		for e, v := range d.errors() {
+			excess[e] = max(excess[e], v)
 		}
+	}
+	for e := range excess {
 		if data != nil {
 			excess[e] = max(excess[e], p.roughness(data[e].Offset, data[e+1].Offset, f.Basis.Degree, p.guessSizes)/tolerance)
 		}

@@ -102,7 +102,7 @@ type linearisation struct {
 
 // modes finds so many of the rightmost modes: after the unstable ones, if all of those are wanted.
 func (s *system) modes(ctx context.Context, z []float64, count int, allUnstable bool) (*linearisation, error) {
-	if _, err := s.jacobian(z); err != nil {
+	if _, _, err := s.balance.Linearise(z, s.scales, 1, false); err != nil {
 		return nil, err
 	}
 	if !s.problem.Evolves() {
@@ -123,11 +123,20 @@ func (s *system) modes(ctx context.Context, z []float64, count int, allUnstable 
 			l.unstable++
 		}
 		shape := s.direction(p.unweighted(mode.Vector))
-		sizes := s.problem.sizesOf(shape)[:shape.Components]
-		floats.Div(sizes, s.scales[:shape.Components])
-		l.shapes = append(l.shapes, demand{shape, floats.ScaleTo(sizes, max(slices.Max(sizes), 1e-100), s.scales[:shape.Components])})
+		d := demand{shape, floats.ScaleTo(make([]float64, len(s.scales)), s.relativeSize(shape), s.scales)}
+		// Where a component does not diffuse, eigenvalues pile up at modes that no mesh resolves.
+		if s.problem.diffuses || request.Grows(mode.Value) || slices.Max(d.errors()) < 0.01 {
+			l.shapes = append(l.shapes, d)
+		}
 	}
 	return l, cmp.Or(err, s.problem.spend(ctx, s.field, 4*float64(p.passes)))
+}
+
+// relativeSize returns the largest size of a component of a mode, against that of the state.
+func (s *system) relativeSize(mode *piecewise.Field) float64 {
+	sizes := s.problem.sizesOf(mode)[:mode.Components]
+	floats.Div(sizes, s.scales[:mode.Components])
+	return max(slices.Max(sizes), 1e-100)
 }
 
 // peclet returns the least over the components of the integral of drift over diffusion.
@@ -192,8 +201,6 @@ type Spectrum struct {
 	Errors []float64
 	// Sure is false if there were signs of another eigenvalue further right.
 	Sure bool
-
-	state *State
 }
 
 // spectra is the ladder's method for eigenvalues.
@@ -201,7 +208,8 @@ type spectra struct {
 	*Problem
 	count    int
 	previous *piecewise.Field
-	again    bool
+	// again says that a run has been made, and free that the state would wander if it were solved for anew.
+	again, free bool
 }
 
 func (m *spectra) Run(ctx context.Context, request ladder.Request) ladder.Rung[*Spectrum] {
@@ -212,13 +220,8 @@ func (m *spectra) Run(ctx context.Context, request ladder.Request) ladder.Rung[*
 	}
 	// A mode that no mesh resolves is an artefact, or part of a continuous spectrum. The next run shows that up.
 	for round, most := 0, 2*f.Elements()+100+4*m.count; r.Err == nil; round++ {
-		r.Run.state, r.Err = m.resolve(ctx, f, r.Tolerance)
-		if r.Err != nil {
-			break
-		}
 		var l *linearisation
-		f = r.Run.state.Field
-		l, r.Err = r.Run.state.system.modes(ctx, r.Run.state.z, m.count, false)
+		f, l, r.Err = m.linearise(ctx, f, r.Tolerance)
 		if r.Err != nil {
 			break
 		}
@@ -232,6 +235,21 @@ func (m *spectra) Run(ctx context.Context, request ladder.Request) ladder.Rung[*
 	}
 	m.previous, m.again, r.Work, r.Empty = f, true, m.work.Work-before, r.Err != nil
 	return r
+}
+
+func (m *spectra) linearise(ctx context.Context, f *piecewise.Field, tolerance float64) (_ *piecewise.Field, l *linearisation, err error) {
+	if !m.free {
+		state, err := m.resolve(ctx, f, tolerance)
+		if err != nil {
+			return f, nil, err
+		}
+		f = state.Field
+	}
+	s, err := m.discretise(f)
+	if err == nil {
+		l, err = s.modes(ctx, s.balance.Start, m.count, false)
+	}
+	return f, l, err
 }
 
 // noise is the relative error of the Jacobian's differences.
@@ -253,7 +271,7 @@ func (m *spectra) Gap(fine, coarse *Spectrum) (gap ladder.Gap) {
 		}
 		miss = max(miss, math.Abs(real(v-coarse.Values[min(i, len(coarse.Values)-1)])))
 		scale := max(cmplx.Abs(v), largest/10)
-		fine.Errors[i] = max(fine.Errors[i], 2*miss, 10*noise*scale)
+		fine.Errors[i] = max(fine.Errors[i], 2*miss, 10*noise*max(scale, m.slow))
 		gap.Final, gap.Relative = max(gap.Final, miss), max(gap.Relative, miss/scale)
 	}
 	gap.Shifted, gap.T = gap.Relative, math.NaN()
@@ -267,7 +285,10 @@ func (p *Problem) Eigenvalues(ctx context.Context, state *State, count int, accu
 		return new(Spectrum), ladder.Verdict{Error: ladder.Unknown, Failure: errors.New("no unknown has a rate, so there are no eigenvalues")}
 	}
 	// Two at least give a scale to one that is near 0.
-	method := &spectra{Problem: p, count: max(count, 2), previous: transfer(state.Field, state.Field.Nodes, p.degreeFor(accuracy))}
+	method := &spectra{Problem: p, count: max(count, 2), free: state.Doubt != nil, previous: state.Field}
+	if !method.free {
+		method.previous = p.finer(state.Field, accuracy, false)
+	}
 	s, verdict := ladder.Climb(ctx, method, ladder.Goal{Accuracy: max(accuracy, 100*noise), Work: ampleWork / 10})
 	for i, e := range s.Errors {
 		s.Errors[i] = cmp.Or(e, math.Inf(1))

@@ -255,8 +255,11 @@ func interpolated(probes [4]probe) (at probe, offset float64) {
 // scale is what the error of a point's value is measured against.
 func (m *locator) scale(p Point) float64 { return max(math.Abs(p.Value), 1e-3*m.valueScale(p.Value)) }
 
+// frequencyLeeway is how much less accurate a frequency may be: it has all the noise of the Jacobian.
+const frequencyLeeway = 30
+
 func (m *locator) Gap(fine, coarse Point) ladder.Gap {
 	miss := math.Abs(fine.Value - coarse.Value)
-	relative := max(miss/m.scale(fine), math.Abs(fine.Frequency-coarse.Frequency)/max(fine.Frequency, coarse.Frequency, 1e-300))
+	relative := max(miss/m.scale(fine), math.Abs(fine.Frequency-coarse.Frequency)/max(fine.Frequency, coarse.Frequency, 1e-300)/frequencyLeeway)
 	return ladder.Gap{Final: miss, Relative: relative, Shifted: relative, T: math.NaN()}
 }

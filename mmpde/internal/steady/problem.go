@@ -36,6 +36,8 @@ type Problem struct {
 	conserved int
 	// slides says that it is a ring on which every place is alike.
 	slides bool
+	// diffuses says that every component with a rate does.
+	diffuses bool
 	// slow is the rate of diffusion or drift across the interval, and fast includes the reactions.
 	// Both are 0 if nothing has a rate.
 	slow, fast float64
@@ -113,6 +115,7 @@ func (p *Problem) probe(f *piecewise.Field) error {
 	}
 	s := states[0]
 	p.slow, p.fast = s.rates()
+	p.diffuses = s.diffuses()
 	now, err := elements.NewBalance(p.model, p.features.Interfaces, s.field).Residual(s.balance.Start, nil)
 	if err != nil {
 		return err

@@ -28,8 +28,8 @@ type State struct {
 
 	system *system
 	z      []float64
-	// noise is the relative error that round-off left, and slowest about the least size of an eigenvalue.
-	noise, slowest float64
+	// noise is the relative error that round-off left. For the others see slowestMode.
+	noise, slowest, reaction float64
 }
 
 // Amplification returns how much the round-off of the equations was magnified, or 0 if too little to see.
@@ -113,7 +113,7 @@ func (s *system) checkSlacks(z []float64, tolerance float64) error {
 			return fmt.Errorf("%w: the sources and what crosses the ends do not cancel, so the total changes for ever", ErrNone)
 		}
 	}
-	if speed := -z[len(z)-1]; s.sliding != nil && s.problem.Evolves() && s.problem.patterned(s.direction(z)) && math.Abs(speed) > allowed {
+	if speed := -z[len(z)-1]; s.phase != nil && s.problem.Evolves() && s.problem.patterned(s.direction(z)) && math.Abs(speed) > allowed {
 		return fmt.Errorf("%w: there is a wave that travels round the ring at the speed %.6g", ErrNone, speed*s.problem.model.Length())
 	}
 	return nil
@@ -149,7 +149,7 @@ func (p *Problem) search(ctx context.Context, tolerance float64) (*State, error)
 			break
 		}
 	}
-	if err != nil && run != nil && run.Rate() > 0 {
+	if run != nil && run.Now().Max > 10*slices.Max(p.scalesOf(p.guess)) {
 		return state, fmt.Errorf("%w, and in time the solution grows until it cannot be followed", failure)
 	}
 	return state, fmt.Errorf("%w, nor does the solution settle in time", failure)
@@ -177,21 +177,24 @@ func (p *Problem) adopted(f *piecewise.Field, degree int) *piecewise.Field {
 	return transfer(f, meshOf(elements.Anchors(p.model, p.features.Interfaces, f.Values), knots), degree)
 }
 
-// leastRate estimates the size of the eigenvalue nearest to the shift, by inverse iteration.
-func (s *system) leastRate() float64 {
+// slowestMode estimates the size of the eigenvalue nearest to the shift, by inverse iteration.
+// It also returns the mean size of the reactions where that mode lives, which cancel down to it.
+func (s *system) slowestMode() (rate, reaction float64) {
 	v := s.withSlacks(s.unknowns(s.problem.blurred(s.direction(make([]float64, len(s.sizes))), 1, 0)))
-	rate := 0.0
 	for range 3 {
 		v = s.last.mass.Times(v)
 		s.last.factors.Solve(v)
-		sum := 0.0
-		for i := range s.field.Coefficients {
-			sum = max(sum, math.Abs(v[i])/s.sizes[i])
-		}
-		rate = 1 / sum
+		rate = 1 / s.relativeSize(s.direction(v))
 		floats.Scale(rate, v)
 	}
-	return rate
+	mode, n, whole := s.direction(v), s.field.Components, 0.0
+	for i := range mode.Elements() * n {
+		u, _ := mode.Within(i%n, i/n, 0)
+		if c, weight := s.balance.Terms(i/n, i%n, i%n), mode.Width(i/n)*math.Pow(u/s.scales[i%n], 2); c.Capacity > 0 {
+			reaction, whole = reaction+weight*c.Reaction/c.Capacity, whole+weight
+		}
+	}
+	return rate, reaction / whole
 }
 
 // states is the ladder's method for a steady state.
@@ -223,7 +226,7 @@ func (m *states) Run(ctx context.Context, request ladder.Request) ladder.Rung[*S
 	share := max(r.Run.noise, 1e-15)
 	r.Floor = ladder.Gap{Final: share * m.Size(r.Run.Field), Relative: share, Shifted: share}
 	if m.Evolves() {
-		r.Run.slowest = r.Run.system.leastRate()
+		r.Run.slowest, r.Run.reaction = r.Run.system.slowestMode()
 	}
 	return r
 }
@@ -248,12 +251,25 @@ func (p *Problem) gap(f, g *piecewise.Field, spans []float64) ladder.Gap {
 
 func (m *states) Gap(fine, coarse *State) ladder.Gap {
 	// A tiny eigenvalue that changes with the mesh is the mesh's own hold on a state that is otherwise free.
-	pinned := fine.slowest < 1e-3*m.slow && math.Abs(math.Log(fine.slowest/coarse.slowest)) > 0.1
-	if pinned || fine.slowest < 2*fine.system.shift {
+	pinned := fine.slowest < 1e-3*max(m.slow, fine.reaction) && math.Abs(math.Log(fine.slowest/coarse.slowest)) > 0.1
+	if pinned || fine.slowest < max(2*fine.system.shift, 10*noise*fine.reaction) {
 		fine.Doubt = fault.Warn(fault.IllConditioned, fine.Field.T, "an eigenvalue is too near 0 to be told from it: this state is one of "+
 			"a family, or drifts very slowly, and the error estimate does not cover a move along that mode")
 	}
+	if m.Timeless() && m.conserved > m.rated() {
+		fine.Doubt = fault.Warn(fault.IllConditioned, fine.Field.T, "the solution is not unique: of a family, this is the one that shares an integral with the first guess")
+	}
 	return m.gap(fine.Field, coarse.Field, fine.Field.Scales)
+}
+
+// rated counts the variables that have a rate. In a boundary value problem they only hold an interface in its place.
+func (p *Problem) rated() (count int) {
+	for _, v := range p.model.Variables {
+		if v.Rate != nil {
+			count++
+		}
+	}
+	return count
 }
 
 // Solve returns the steady state near the initial values, and a verdict on its error.

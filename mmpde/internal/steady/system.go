@@ -25,8 +25,8 @@ type system struct {
 	// amounts weigh the equations so that they cancel, and origin is the initial state.
 	amounts [][]float64
 	origin  []float64
-	// sliding is the state's slope, and moved the mass matrix times that. Both are nil unless the state can slide.
-	sliding, moved []float64
+	// phase is the row that keeps a pattern in its place, and drift the column of its speed. Both are nil unless it can slide.
+	phase, drift []float64
 	// shift, if it is not 0, makes Newton's steps those of the implicit Euler method, at that rate.
 	shift float64
 	// last holds the latest factors, and the mass matrix that went with them.
@@ -46,14 +46,14 @@ func (p *Problem) discretise(f *piecewise.Field) (*system, error) {
 	}
 	s.balance.Upwind(s.balance)
 	if p.slides && p.patterned(f) {
-		s.sliding = s.unknowns(project(f, f.Nodes, f.Basis.Degree, func(k int, x float64) float64 {
+		slope := s.unknowns(project(f, f.Nodes, f.Basis.Degree, func(k int, x float64) float64 {
 			_, ux := f.Eval(k, x)
 			return ux * (f.X1 - f.X0)
 		}))
-		clear(s.sliding[len(f.Coefficients):][:len(f.Values)])
-		s.moved = mass.Times(s.sliding)
+		clear(slope[len(f.Coefficients):][:len(f.Values)])
+		s.phase, s.drift = s.acrossSliding(), mass.Times(slope)
 		if !p.Evolves() {
-			s.moved = s.sliding
+			s.drift = s.phase
 		}
 	}
 	return s, s.finish()
@@ -102,11 +102,11 @@ func (s *system) finish() (err error) {
 func (s *system) varied(p *Problem) (*system, error) {
 	other := p.on(s.field, s.scales)
 	other.balance.Upwind(s.balance)
-	other.sliding, other.moved = s.sliding, s.moved
+	other.phase, other.drift = s.phase, s.drift
 	return other, other.finish()
 }
 
-func (s *system) gauges() int { return len(s.amounts) + min(len(s.sliding), 1) }
+func (s *system) gauges() int { return len(s.amounts) + min(len(s.phase), 1) }
 
 // unknowns returns those of a field on this mesh, without the slacks.
 func (s *system) unknowns(f *piecewise.Field) []float64 {
@@ -140,18 +140,24 @@ func (s *system) Residual(z []float64) ([]float64, error) {
 	for g, weights := range s.amounts {
 		floats.AddScaled(r, z[len(y)+g], weights)
 	}
-	if s.sliding != nil {
-		floats.AddScaled(r, z[len(z)-1], s.moved)
-		gained = append(gained, floats.Dot(s.phase(), floats.SubTo(make([]float64, len(y)), y, s.balance.Start)))
+	if s.phase != nil {
+		floats.AddScaled(r, z[len(z)-1], s.drift)
+		gained = append(gained, floats.Dot(s.phase, floats.SubTo(make([]float64, len(y)), y, s.balance.Start)))
 	}
 	return append(r, gained...), err
 }
 
-// phase returns the row which says that a change of state is at right angles to sliding.
-func (s *system) phase() []float64 {
-	row, block := slices.Clone(s.sliding), s.field.Basis.Degree*s.field.Components
-	for i := range row {
-		row[i] *= s.field.Width(min(i/block, s.field.Elements()-1)) / (s.sizes[i] * s.sizes[i])
+// acrossSliding returns the row which says that a change of state is orthogonal to the slope.
+func (s *system) acrossSliding() []float64 {
+	row, basis, n := make([]float64, len(s.balance.Start)), s.field.Basis, s.field.Components
+	for i := range s.field.Elements() * n {
+		e, k := i/n, i%n
+		for q, xi := range basis.Points {
+			_, ux := s.field.Within(k, e, xi)
+			for j, phi := range basis.Values.Row(q) {
+				row[(e*basis.Degree+j)*n+k] += basis.Weights[q] * s.field.Width(e) * phi * ux / (s.scales[k] * s.scales[k])
+			}
+		}
 	}
 	return row
 }
@@ -164,14 +170,14 @@ func (s *system) gauged(stiffness, mass *chain.Matrix) (_, _ *chain.Matrix) {
 			stiffness, mass = stiffness.Bordered(weights, transposed.Times(weights)), mass.Bordered(nil, nil)
 		}
 	}
-	if s.sliding != nil {
-		stiffness, mass = stiffness.Bordered(s.moved, s.phase()), mass.Bordered(nil, nil)
+	if s.phase != nil {
+		stiffness, mass = stiffness.Bordered(s.drift, s.phase), mass.Bordered(nil, nil)
 	}
 	return stiffness, mass
 }
 
 func (s *system) jacobian(z []float64) (*chain.Matrix, error) {
-	stiffness, mass, err := s.balance.Linearise(z, s.scales, 1, false)
+	stiffness, mass, err := s.linearised(z, false)
 	if err != nil {
 		return nil, err
 	}
@@ -187,7 +193,7 @@ func (s *system) jacobian(z []float64) (*chain.Matrix, error) {
 // linearised returns the derivatives of the balance to about 1e-10, by extrapolating two sets of
 // differences. Their steps vary with the degree, so that two runs do not share the error.
 func (s *system) linearised(y []float64, symmetric bool) (stiffness, mass *chain.Matrix, err error) {
-	widen := 800 / float64(s.field.Basis.Degree)
+	widen := 300 / float64(s.field.Basis.Degree)
 	coarse, _, err := s.balance.Linearise(y, s.scales, 2*widen, symmetric)
 	if err != nil {
 		return nil, nil, err
@@ -238,4 +244,19 @@ func (s *system) rates() (slow, fast float64) {
 		slow = math.Max(fast, 1e-100)
 	}
 	return slow, max(slow, fast)
+}
+
+func (s *system) diffuses() bool {
+	n := s.field.Components
+	for k := range n {
+		capacity, diffusion := 0.0, 0.0
+		for i := range s.field.Elements() * n {
+			c := s.balance.Terms(i/n, k, i%n)
+			capacity, diffusion = capacity+c.Capacity, diffusion+c.Diffusion
+		}
+		if capacity > 0 && diffusion == 0 {
+			return false
+		}
+	}
+	return true
 }

@@ -123,8 +123,13 @@ func (s *search) chase(level float64) (seen reach, settled bool, err error) {
 				s.lock(p, len(s.found) > before)
 			}
 		}
+		// Once a chase has run its quarry down, it takes up only what is surely wanted.
+		strictness := 0.0
+		if shift != complex(level, 0) && len(s.found) == before && slices.ContainsFunc(pairs, func(p ritz) bool { return p.converged }) {
+			strictness = 3
+		}
 		next := slices.IndexFunc(pairs, func(p ritz) bool {
-			return !p.converged && merit(p.value) > s.edge() && p.doubt < 0.2*cmplx.Abs(p.value-shift)
+			return !p.converged && merit(p.value)-strictness*p.doubt > s.edge() && p.doubt < 0.2*cmplx.Abs(p.value-shift)
 		})
 		switch {
 		case next >= 0:
