@@ -37,7 +37,7 @@ func (p Scalar) posed() (*model.Model, error) {
 		Geometry: int(p.Geometry), Interfaces: slices.Clone(p.Interfaces), Periodic: p.Periodic, Open: p.Open, Ends: p.Ends,
 		Breaks: sortedSet(p.Breaks), Places: sortedSet(p.Places), PrefersElements: p.Method == ByElements, Switched: p.Switched, Timeless: p.Timeless,
 		Capacity: scalarTerm(p.Capacity), Flux: scalarTerm(p.Flux), Source: scalarTerm(p.Source),
-		Left: scalarBoundary(p.Left), Right: scalarBoundary(p.Right),
+		Left: scalarBoundary(p.Left), Right: scalarBoundary(p.Right), Points: pointsOf(p.Points, p.T0),
 	}
 	if p.Initial != nil {
 		m.Initial = func(u []float64, x float64) { u[0] = p.Initial(x) }
@@ -60,13 +60,16 @@ func (p System) posed() (*model.Model, error) {
 		CapacityMatrix: p.CapacityMatrix, Mixed: p.Mixed,
 		Left: model.Boundary(p.Left), Right: model.Boundary(p.Right),
 		LeftCoupled: coupledBoundary(p.LeftCoupled), RightCoupled: coupledBoundary(p.RightCoupled),
-		Initial: p.Initial, Exact: p.Exact,
+		Initial: p.Initial, Exact: p.Exact, Points: pointsOf(p.Points, p.T0),
 	}
 	for _, v := range p.Variables {
 		m.Variables = append(m.Variables, model.Variable{
 			Name: v.Name, Initial: v.Initial, Rate: stateFunc(v.Rate), Residual: stateFunc(v.Residual),
-			Integrand: v.Integrand, Locates: model.Place(v.Locates), Condition: model.Boundary(v.Condition),
+			Integrand: v.Integrand, Locates: model.Place(v.Locates), Condition: model.Boundary(v.Condition), Contact: contactOf(v.Contact),
 		})
+	}
+	if err := findLayers(m, p.Variables); err != nil {
+		return nil, err
 	}
 	unknowns := slices.Concat(m.Names, variableNames(m))
 	for _, name := range p.Auxiliary {
@@ -86,6 +89,47 @@ func (p Given) posed() (*model.Model, error) {
 	m, err := Scalar{X0: p.X0, X1: p.X1, T0: p.T0, T1: p.T1, Exact: p.U}.posed()
 	m.Given = true
 	return m, err
+}
+
+func pointsOf(given []Point, t0 float64) (points []model.Point) {
+	for _, p := range given {
+		point := model.Point{X: p.X, Path: p.Path, Mass: slices.Clone(p.Mass)}
+		point.X = point.At(t0)
+		if p.Source != nil {
+			point.Source = func(s, q []float64, t float64, u []float64) {
+				p.Source(s, t, u)
+				model.ZeroFlux(s, q, t, u)
+			}
+		}
+		points = append(points, point)
+	}
+	return points
+}
+
+func contactOf(c func(r []float64, t float64, before, after Side)) model.Contact {
+	if c == nil {
+		return nil
+	}
+	return func(r []float64, t float64, before, after model.Side) { c(r, t, Side(before), Side(after)) }
+}
+
+// findLayers gives the model the variables at which each component begins and ends.
+func findLayers(m *model.Model, variables []Variable) error {
+	for j, v := range variables {
+		for side, names := range [...][]string{v.Begins, v.Ends} {
+			for _, name := range names {
+				if m.Layers == nil {
+					m.Layers = slices.Repeat([]model.Layer{{-1, -1}}, len(m.Names))
+				}
+				k := slices.Index(m.Names, name)
+				if k < 0 || m.Layers[k][side] >= 0 || v.Contact == nil {
+					return refuse("Variables", "[%d], %q, cannot bound %q: it needs a Contact, and a component can begin once and end once", j, v.Name, name)
+				}
+				m.Layers[k][side] = j
+			}
+		}
+	}
+	return nil
 }
 
 func sortedSet(values []float64) []float64 {
@@ -163,12 +207,16 @@ func continueFrom(m *model.Model, f Frame) error {
 	if m.Given {
 		return nil
 	}
+	for i := range m.Points {
+		m.Points[i].X, m.Points[i].Mass = m.Points[i].At(f.T), nil
+	}
+	m.Points = slices.DeleteFunc(m.Points, func(p model.Point) bool { return p.Source == nil })
 	if f.edited() {
 		f.field = nil
 	}
 	m.Initial = func(u []float64, x float64) {
 		for k := range f.U {
-			u[k], _ = f.interpolate(k, f.offsetOf(x))
+			u[k] = f.valueNear(k, x-f.Origin)
 		}
 	}
 	return nil
@@ -202,8 +250,10 @@ func continueVariables(m *model.Model, f Frame) error {
 func checkCovered(m *model.Model, f Frame) error {
 	x0, x1 := f.X[0], f.X[len(f.X)-1]
 	slack := 1e-9*(x1-x0) + 4*num.Epsilon*max(-x0, x1)
-	if f.Period == 0 && (m.X0 < x0-slack || m.X1 > x1+slack) {
-		return refuse("Settings.From", "covers [%g, %g], but at t = %g the problem's interval is [%g, %g]", x0, x1, f.T, m.X0, m.X1)
+	x0, x1 = f.interval()
+	from, to := m.Far.Unbound(m.X0, m.X1)
+	if f.Period == 0 && (from < x0-slack || to > x1+slack) {
+		return refuse("Settings.From", "covers [%g, %g], but at t = %g the problem's interval is [%g, %g]", x0, x1, f.T, from, to)
 	}
 	return nil
 }

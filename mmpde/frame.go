@@ -74,13 +74,52 @@ func (f Frame) whole() bool {
 
 var errBrokenFrame = refuse("the frame", "is empty, or its slices differ in length")
 
-// Eval returns component k and its slope at any x of the interval, from a
+// Extent returns where component k exists: the interval, or a layer of it. On an
+// unbounded interval it is infinite, though X is not.
+func (f Frame) Extent(k int) (from, to float64) {
+	if len(f.X) == 0 {
+		return math.NaN(), math.NaN()
+	}
+	from, to = f.interval()
+	if f.job == nil || k < 0 || k >= len(f.job.model.Names) || len(f.Values) != len(f.job.model.Variables) {
+		return from, to
+	}
+	first, last := f.job.model.Extent(k, f.Values)
+	return max(from, first), min(to, last)
+}
+
+func (f Frame) interval() (x0, x1 float64) {
+	x0, x1 = f.X[0], f.X[len(f.X)-1]
+	if f.job == nil {
+		return x0, x1
+	}
+	return f.job.model.Far.Unbound(x0, x1)
+}
+
+// within returns x, moved to the nodes from beyond them, and off the edge of a layer to
+// the side on which component k has its slope.
+func (f Frame) within(k int, x float64) float64 {
+	if f.Period > 0 {
+		return x
+	}
+	x0, x1 := f.X[0], f.X[len(f.X)-1]
+	from, to := f.Extent(k)
+	if from > x0 {
+		x0 = from + 8*num.Epsilon*math.Abs(from)
+	}
+	if to < x1 {
+		x1 = to - max(8*num.Epsilon*math.Abs(to), 1e-300)
+	}
+	return min(max(x, x0), x1)
+}
+
+// Eval returns component k and its slope at any x of its [Frame.Extent], from a
 // polynomial that is as accurate as the method. On a ring, any x will do.
 func (f Frame) Eval(k int, x float64) (u, ux float64, err error) {
 	if err := f.checkPoint(k, x); err != nil {
 		return 0, 0, err
 	}
-	u, ux = f.interpolate(k, f.offsetOf(x))
+	u, ux = f.interpolate(k, f.offsetOf(f.within(k, x)))
 	return u, ux, nil
 }
 
@@ -93,6 +132,7 @@ func (f Frame) Flux(k int, x float64) (flux float64, err error) {
 		return 0, refuse("the frame", "must come from a run, to know its problem's flux")
 	}
 	m := f.job.model
+	x = f.within(k, x)
 	u, ux := f.newState()
 	f.state(u, ux, f.offsetOf(x))
 	flux = ux[k]
@@ -156,14 +196,19 @@ func gaussPoints() (nodes, weights [8]float64) {
 }
 
 func (f Frame) checkPoint(k int, x float64) error {
+	from, to := f.Extent(k)
+	var slack float64 // A layer's edge is solved for, and so is rounded.
+	if f.job != nil && f.job.model.Layers != nil && f.whole() {
+		slack = 1e-12 * (f.X[len(f.X)-1] - f.X[0])
+	}
 	switch {
 	case !f.whole():
 		return errBrokenFrame
 	case k < 0 || k >= len(f.U):
 		return refuse("the component", "must be from 0 to %d, not %d", len(f.U)-1, k)
 	case f.Period > 0 && num.Finite(x):
-	case !(x >= f.X[0] && x <= f.X[len(f.X)-1]):
-		return refuse("x", "must lie in [%g, %g], not %g", f.X[0], f.X[len(f.X)-1], x)
+	case !(x >= from-slack && x <= to+slack):
+		return refuse("x", "must lie in [%g, %g], not %g", from, to, x)
 	}
 	return nil
 }

@@ -39,10 +39,11 @@ func (s *Solution) Sample(ctx context.Context, times, places []float64) (_ *Samp
 		return nil, refuse("the grid", "of %d times and %d places would pass the limit of 2 GB", len(times), len(places))
 	}
 	m := s.job.model
+	x0, x1 := m.Far.Unbound(m.X0, m.X1)
 	for _, x := range places {
-		x = snap(x, m.X0, m.X1, endSlack*m.Length())
-		if !num.Finite(x) || !m.Periodic && !m.EndsMove() && (x < m.X0 || x > m.X1) {
-			return nil, refuse("a place", "must be finite and lie in [%g, %g], not %g", m.X0, m.X1, x)
+		x = snap(x, x0, x1, endSlack*m.Length())
+		if !num.Finite(x) || !m.Periodic && !m.EndsMove() && (x < x0 || x > x1) {
+			return nil, refuse("a place", "must be finite and lie in [%g, %g], not %g", x0, x1, x)
 		}
 	}
 	g := &Samples{
@@ -81,13 +82,14 @@ func (s *Solution) Sample(ctx context.Context, times, places []float64) (_ *Samp
 // restoreData puts the initial data into the latest rows, in place of a fit that rounds their jumps.
 func (g *Samples) restoreData(m *model.Model) {
 	prescribed := m.Prescribed()
+	x0, x1 := m.Far.Unbound(m.X0, m.X1)
 	for j, x := range g.X {
 		for _, k := range prescribed {
 			row := g.U[k][len(g.U[k])-1]
 			if math.IsNaN(row[j]) {
 				continue
 			}
-			if u := m.InitialState(min(max(m.Wrap(x), m.X0), m.X1))[k]; num.Finite(u) {
+			if u := m.InitialState(min(max(m.Wrap(x), x0), x1))[k]; num.Finite(u) {
 				row[j] = u
 			}
 		}
@@ -98,9 +100,10 @@ func (g *Samples) restoreData(m *model.Model) {
 const endSlack = 1e-9
 
 func (f Frame) sample(k int, places []float64) []float64 {
-	from, to, row := f.X[0], f.X[len(f.X)-1], make([]float64, len(places))
+	from, to := f.Extent(k)
+	row, slack := make([]float64, len(places)), endSlack*min(f.X[len(f.X)-1]-f.X[0], f.job.model.Far.Longest())
 	for j, x := range places {
-		u, _, err := f.Eval(k, snap(x, from, to, endSlack*(to-from)))
+		u, _, err := f.Eval(k, snap(x, from, to, slack))
 		if err != nil {
 			u = math.NaN()
 		}
@@ -133,7 +136,8 @@ func (s *Solution) errorBar(k int, t float64) float64 {
 // one row for each node. The columns are t, x, the components by name, and then
 // frame, time_left, origin and offset, which tell rows apart deep in a blow-up.
 // The variables come last, by name. An unknown with the name of another column gains
-// an underscore. Every number reads back exactly, and time_left is empty without a blow-up.
+// an underscore. Every number reads back exactly, and time_left is empty without a blow-up,
+// as a component is beyond its layer.
 func (s *Solution) WriteCSV(w io.Writer) error {
 	if s == nil {
 		return refuse("the solution", "is nil")
@@ -153,8 +157,11 @@ func (s *Solution) WriteCSV(w io.Writer) error {
 		}
 		for i, x := range f.X {
 			row = append(row[:0], exactly(f.T), exactly(x))
-			for _, u := range f.U {
+			for k, u := range f.U {
 				row = append(row, exactly(u[i]))
+				if f.checkPoint(k, x) != nil {
+					row[len(row)-1] = ""
+				}
 			}
 			row = append(row, strconv.Itoa(index), exactly(f.TimeLeft), exactly(f.Origin), exactly(f.Offset[i]))
 			for _, v := range f.Values {

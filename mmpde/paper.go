@@ -80,6 +80,10 @@ func (j *job) unfitForDifferences() error {
 		field = "LeftCoupled"
 	case m.RightCoupled != nil:
 		field = "RightCoupled"
+	case len(m.Points) > 0:
+		field = "A point source or mass"
+	case m.Far != nil:
+		field = "An unbounded interval"
 	case m.ChangesKind(j.features.Jumps):
 		field = "A condition that changes its kind"
 	case m.Length() == 0:

@@ -39,6 +39,8 @@ type Scalar struct {
 	// Coordinate names x in figures. Empty means x.
 	Coordinate string
 	// X0 < X1 are the ends of the interval. They may be equal if an end moves.
+	// Either may be infinite, if the solution levels off there. Frames then hold as much
+	// of the interval as the accuracy needs.
 	X0, X1 float64
 	// T0 < T1 are the first and last times. With T1 = +Inf the run goes on
 	// until it stops, blows up or settles.
@@ -68,6 +70,8 @@ type Scalar struct {
 	// Places are values of x to look at closely, such as that of a source too
 	// thin to be found. Any outside the interval are ignored.
 	Places []float64
+	// Points are point sources and point masses.
+	Points []Point
 
 	// Periodic joins the ends into a ring, which takes no Left or Right.
 	Periodic bool
@@ -113,6 +117,7 @@ type System struct {
 	Interfaces  []float64
 	Breaks      []float64
 	Places      []float64
+	Points      []Point
 
 	Periodic bool
 	// Open also covers each component of which a condition says nothing, by leaving

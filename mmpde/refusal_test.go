@@ -117,7 +117,7 @@ func TestBadProblemsAreRefused(t *testing.T) {
 	for words, spoil := range map[string]func(*scalar){
 		"X1 above X0 [1,":   func(p *scalar) { p.X0, p.X1 = 1, 0 },
 		"X1 above X0 [0,":   func(p *scalar) { p.X1 = 0 },
-		"X1 finite":         func(p *scalar) { p.X1 = inf },
+		"X1 finite":         func(p *scalar) { p.X0 = inf },
 		"X1 NaN":            func(p *scalar) { p.X0 = nan },
 		"X1 precision":      func(p *scalar) { p.X0 = 1 - 1e-15 },
 		"T1 above":          func(p *scalar) { p.T1 = 0 },

@@ -23,6 +23,27 @@ type Variable struct {
 	// Condition holds at an Interface, where u is continuous. Its f is the jump
 	// in the flux, After less Before. Nil means that the flux does not jump.
 	Condition SystemBoundary
+	// Ends and Begins name the components that exist only before an Interface, and only
+	// after it. That is how an unknown jumps there. Beyond its layer a component's
+	// coefficients and conditions are ignored, and a frame's U keeps its last value.
+	Ends, Begins []string
+	// Contact replaces Condition, and must if a layer ends or begins. It fills r, which
+	// arrives zeroed, with a quantity that must vanish for each component beside the Interface.
+	Contact func(r []float64, t float64, before, after Side)
+}
+
+// A Point puts δ(x − X) into the source, the initial data, or both. In a cylinder
+// or a sphere that is a shell. One at an end lies just inside.
+type Point struct {
+	X float64
+	// Path, if set, replaces X. A source does nothing while it is outside the interval.
+	Path func(t float64) float64
+	// Source fills s, which arrives zeroed, with the weight of δ in each component's
+	// source, given u at the point. The flux drops by that much there.
+	Source func(s []float64, t float64, u []float64)
+	// Mass holds the weight of δ in each component's initial data. The first frame
+	// shows it as a thin peak.
+	Mass []float64
 }
 
 // A Place is what a [Variable] is the position of. The zero Place is nothing.

@@ -22,6 +22,7 @@ func (f *figure) framesOf(sol *mmpde.Solution) ([]mmpde.Frame, error) {
 		if len(frames) == 0 {
 			frames = sol.Snapshots
 		}
+		frames = afterPointMass(sol, frames)
 	}
 	if len(frames) == 0 {
 		return nil, errors.New("there are no frames to draw")

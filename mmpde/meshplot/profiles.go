@@ -60,7 +60,7 @@ func (f *figure) profileView(sol *mmpde.Solution) (*view, error) {
 		return nil, err
 	case f.has(framesGiven):
 	case len(sol.Snapshots) > 0:
-		frames = sol.Snapshots
+		frames = afterPointMass(sol, sol.Snapshots)
 	default:
 		frames = chooseFrames(sol, frames, handful)
 	}

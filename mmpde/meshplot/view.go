@@ -74,10 +74,13 @@ func (f *figure) view(sol *mmpde.Solution, frames []mmpde.Frame, meshOnly bool, 
 			frame, u = centreRing(frame, u, stride)
 		}
 		x, chart := positions(frame, u, v.against)
+		if v.against == "" && !meshOnly && !f.has(OfMonitor) {
+			confine(x, frame, f.component)
+		}
 		v.x, v.u, v.stride, v.charts = append(v.x, x), append(v.u, u), append(v.stride, stride), append(v.charts, chart)
 	}
 	if v.against == "" {
-		v.places = movingPlaces(frames)
+		v.places, v.space.fixed = movingPlaces(frames), busyPart(frames)
 		if start := frames[0]; start.Period > 0 {
 			if sol != nil && len(sol.Frames) > 0 && len(sol.Frames[0].X) > 0 {
 				start = sol.Frames[0]

@@ -22,7 +22,7 @@ func problemOf(f *form.Form) mmpde.Problem {
 			Name: f.Components[0].Name, Coordinate: f.Space, Method: mmpde.ByElements, Switched: f.Switched(),
 			X0: f.X0, X1: f.X1, T0: f.T0, T1: f.T1, Geometry: mmpde.Geometry(f.Geometry),
 			Periodic: f.Periodic, Open: f.Open, Ends: endsOf(f), Initial: f.Components[0].Initial,
-			Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places,
+			Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places, Points: pointsOf(f),
 			Capacity: scalarTerm(r.Capacity[0], algebra.One), Mixed: scalarTerm(r.Mixed[0], algebra.Zero),
 			Flux: scalarTerm(r.Flux, slope(0)), Source: scalarTerm(r.Source, algebra.Zero),
 			Left: scalarBoundary(left), Right: scalarBoundary(right),
@@ -46,7 +46,7 @@ func systemOf(f *form.Form) mmpde.System {
 	s := mmpde.System{
 		Coordinate: f.Space, Method: mmpde.ByElements, Switched: f.Switched(),
 		X0: f.X0, X1: f.X1, T0: f.T0, T1: f.T1, Geometry: mmpde.Geometry(f.Geometry),
-		Periodic: f.Periodic, Open: f.Open, Ends: endsOf(f), Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places,
+		Periodic: f.Periodic, Open: f.Open, Ends: endsOf(f), Interfaces: f.Interfaces, Breaks: f.Breaks, Places: f.Places, Points: pointsOf(f),
 		Initial: func(u []float64, x float64) {
 			for k := range f.Components {
 				u[k] = f.Components[k].Initial(x)
@@ -78,7 +78,7 @@ func systemOf(f *form.Form) mmpde.System {
 		s.Capacity = c.term(diagonal)
 	}
 	for _, v := range f.Variables {
-		s.Variables = append(s.Variables, c.variable(v, f.Variables))
+		s.Variables = append(s.Variables, c.variable(v, f))
 		if v.Site == form.Nowhere && !slices.ContainsFunc(f.Unknowns, func(u form.Unknown) bool { return u.Name == v.Name }) {
 			s.Auxiliary = append(s.Auxiliary, v.Name)
 		}
@@ -109,6 +109,9 @@ func endsOf(f *form.Form) func(t float64) (x0, x1 float64) {
 func plainCondition(residuals []*expr) (pq []*expr, ok bool) {
 	var ps, qs []*expr
 	for k, r := range residuals {
+		if r.Has(algebra.Space) {
+			return nil, false
+		}
 		p, q := r, algebra.Zero
 		for _, s := range r.Symbols(algebra.Flux | algebra.Point) {
 			if s.NX > 0 || s.Kind == algebra.Flux && s.Index != k {
@@ -126,8 +129,8 @@ func plainCondition(residuals []*expr) (pq []*expr, ok bool) {
 	return append(ps, qs...), true
 }
 
-func (c compiler) variable(v form.Variable, variables []form.Variable) mmpde.Variable {
-	out := mmpde.Variable{Name: v.Name, Initial: v.Initial}
+func (c compiler) variable(v form.Variable, f *form.Form) mmpde.Variable {
+	out, variables := mmpde.Variable{Name: v.Name, Initial: v.Initial}, f.Variables
 	switch {
 	case v.Rate != nil:
 		out.Rate = c.ofState(v.Rate, variables)
@@ -138,6 +141,10 @@ func (c compiler) variable(v form.Variable, variables []form.Variable) mmpde.Var
 	}
 	if v.Site != form.Nowhere {
 		out.Locates = []mmpde.Place{mmpde.LeftEnd, mmpde.RightEnd, mmpde.Interface}[min(v.Site, meaning.FirstInterface)]
+	}
+	if v.IsContact {
+		c.addContact(&out, v, f.Components)
+		return out
 	}
 	pq, _ := plainCondition(v.Conditions)
 	out.Condition = c.boundary(pq)

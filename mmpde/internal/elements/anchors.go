@@ -24,16 +24,20 @@ func (s *Solver) placeAnchors(interfaces []float64) (places, extras []float64) {
 		x float64
 	}
 	var inner []placed
-	for _, x := range interfaces {
-		if x > m.X0 && x < m.X1 {
-			inner = append(inner, placed{anchor{position: -1}, x})
-		}
+	s.mesh.longest = m.Far.Longest()
+	convoy := s.newConvoy(interfaces)
+	for i, x := range convoy.places {
+		inner = append(inner, placed{anchor{position: -1, plain: convoy.condition(i)}, x})
 	}
 	for j, v := range m.Variables {
 		extras = append(extras, v.Initial)
 		if v.Locates == model.Interface {
-			inner = append(inner, placed{anchor{position: j, plain: v.Condition}, v.Initial})
+			inner = append(inner, placed{anchor{position: j, plain: v.Condition, contact: v.Contact}, v.Initial})
 		}
+	}
+	for i := 0; convoy.moves && i < len(convoy.places); i++ {
+		inner[i].position, inner[i].rank, s.mesh.convoy = len(extras), i+1, convoy
+		extras = append(extras, inner[i].x)
 	}
 	slices.SortStableFunc(inner, func(a, b placed) int { return cmp.Compare(a.x, b.x) })
 	left := placed{anchor{position: m.Locator(model.LeftEnd), plain: m.Left, coupled: m.LeftCoupled, seam: m.Periodic}, m.X0}
@@ -140,7 +144,7 @@ func (s *Solver) impose() {
 			gap := math.Abs(u - old)
 			if gap > max(s.options.Tolerance*y.now, roundOff*math.Abs(u)) && s.model.Evolves(k) {
 				jump = max(jump, min(gap/y.now, 1))
-				if x := s.mesh.nodes[a.node].x; s.stats.Steps == 0 && !a.seam && s.model.Length() > 0 && gap > 1e-3*max(y.high, -y.low) {
+				if x := s.mesh.nodes[a.node].x; s.stats.Steps == 0 && !a.seam && a.contact == nil && s.model.Length() > 0 && gap > 1e-3*max(y.high, -y.low) {
 					s.warnings = append(s.warnings, s.model.Mismatch(k, x, old, u))
 				}
 			}
@@ -152,11 +156,50 @@ func (s *Solver) impose() {
 			step.y[a.node*w.block()+k][0] = u
 		}
 	}
+	s.levelBeyondLayers()
 	for s.mesh.markSteep() && s.spend() == nil {
 		s.remesh(false)
 	}
 	s.scales.gauge(step.y, step.unit)
 	s.scales.accept(s.clock.elapsed(), 0.1)
+}
+
+// levelBeyondLayers gives each component, beyond its layer, its value at the layer's edge.
+func (s *Solver) levelBeyondLayers() {
+	w, y := s.form, s.stepper.y
+	for k, layer := range s.model.Layers {
+		for _, a := range s.mesh.anchors {
+			side := slices.Index(layer[:], a.position)
+			if side < 0 || a.position < 0 {
+				continue
+			}
+			edge, from, to := y[a.node*w.block()+k], [...]int{0, a.node}[side], [...]int{a.node, s.mesh.elements()}[side]
+			for i := from * w.block(); i <= to*w.block(); i += w.n {
+				y[i+k] = quad{}
+				if i%w.block() == 0 {
+					y[i+k] = edge
+				}
+			}
+		}
+	}
+}
+
+// lendScales lets the layers on the two sides of a contact borrow each other's variation. A
+// layer that a wave has yet to reach holds only the other's errors, which nothing damps.
+func (s *Solver) lendScales() {
+	const share = 0.1
+	for j := 0; s.undamped && s.model.Layers != nil && j < len(s.model.Variables); j++ {
+		var sides [2][]*yardstick
+		for k, layer := range s.model.Layers {
+			if side := slices.Index(layer[:], j); side >= 0 {
+				sides[side] = append(sides[side], &s.scales.sticks[k])
+			}
+		}
+		for i := range min(len(sides[0]), len(sides[1])) {
+			a, b := sides[0][i], sides[1][i]
+			a.ahead, b.ahead = max(a.ahead, share*b.scale()), max(b.ahead, share*a.scale())
+		}
+	}
 }
 
 // refineAt cuts the elements beside an anchor until they are ramps.
@@ -182,6 +225,12 @@ func (s *Solver) vanished(f *piecewise.Field) (bool, error) {
 		brief := length < 0.01*s.options.Tolerance*closing*(s.clock.elapsed()+s.stepper.dt)
 		if closing <= 0 || length > 0.01*s.extent[a] || !brief && length > 1e-11*math.Abs(x) {
 			continue
+		}
+		if (left.rank > 0 || a == 0) && (right.rank > 0 || a+2 == len(s.mesh.anchors)) && left.rank+right.rank > 0 && f.X1-f.X0 > 0.01*slices.Max(s.extent) {
+			continue // A convoy keeps its distances.
+		}
+		if left.rank > 0 && a+2 < len(s.mesh.anchors) && right.rank == 0 || right.rank > 0 && a > 0 && left.rank == 0 {
+			return false, fmt.Errorf("a point source has met an interface, or a point where the solution is read, at x = %g, and cannot cross it", x)
 		}
 		if a > 0 && left.position < 0 || a+2 < len(s.mesh.anchors) && right.position < 0 || s.mesh.ring && min(left.position, right.position) < 0 {
 			return false, fmt.Errorf("a moving boundary has reached the fixed interface or seam at x = %g, and cannot cross it", x)

@@ -82,6 +82,9 @@ func (w *weakForm) loadSides(at *stages, l int) {
 		ends = ends[:len(ends)-1]
 	}
 	w.state.Left, w.state.Right = ends[0].sides[1], ends[len(ends)-1].sides[0]
+	if c := w.mesh.convoy; c != nil {
+		c.arrange(w.state.T, w.state.Left.X, w.state.Right.X)
+	}
 }
 
 // condition fills r with the residuals of an anchor's conditions.
@@ -98,6 +101,10 @@ func (w *weakForm) condition(r []float64, a *anchor) {
 		}
 	case a.coupled != nil:
 		a.coupled(r, w.state.T, *inner)
+	case a.contact != nil:
+		after := a.sides[1]
+		after.U = inner.U // They are the same, and fixedValues changes only these.
+		a.contact(r, w.state.T, *inner, after)
 	default:
 		clear(w.q)
 		a.plain(r, w.q, w.state.T, inner.U)
@@ -134,6 +141,8 @@ func (w *weakForm) equations(r []float64) {
 	for i := range w.mesh.anchors {
 		if a := &w.mesh.anchors[i]; a.unmet != nil && !w.held {
 			r[a.position] -= a.unmet[w.n] * w.fading()
+		} else if a.rank > 0 {
+			r[a.position] = w.values[a.position] - w.mesh.convoy.places[a.rank-1]
 		}
 	}
 	if w.model.Ends != nil {
@@ -210,10 +219,17 @@ func (w *weakForm) fixedValues(a *anchor) []float64 {
 		w.condition(base, a)
 		for k := range base {
 			inner.F[k], inner.Ux[k] = 1e100/float64(k+1), inner.Ux[k]+1e100/float64(k+1)
+			if a.contact != nil {
+				a.sides[1].F[k], a.sides[1].Ux[k] = math.Pi*inner.F[k], math.E*inner.F[k]
+			}
 		}
 		w.condition(moved, a)
 		clear(inner.F)
 		clear(inner.Ux)
+		if a.contact != nil {
+			clear(a.sides[1].F)
+			clear(a.sides[1].Ux)
+		}
 		changed := false
 		for k := range base {
 			if moved[k] == base[k] && base[k] != 0 {

@@ -70,7 +70,7 @@ func (s *Solver) fit(places, extras []float64, features model.Features) error {
 		half := s.rampWidth(x) / 2
 		data.ramps, knots = append(data.ramps, [2]float64{x - half, x + half}), append(knots, x-half, x+half)
 	}
-	s.layNodes(places, knots)
+	s.layNodes(places, append(knots, s.massKnots()...))
 	s.adapter.patches = slices.DeleteFunc(slices.Clone(features.Patches), func(p model.Patch) bool { return p.T0 > m.T0 })
 	y := &s.stepper.y
 	*y = make([]quad, w.size()+w.extras)
@@ -95,6 +95,7 @@ func (s *Solver) fit(places, extras []float64, features model.Features) error {
 		}
 		marked = s.markMisfits(gaps)
 	}
+	s.addMasses()
 	for k := 0; grid.ring && k < w.n; k++ {
 		(*y)[len(*y)-w.n+k][0] = ((*y)[k][0] + (*y)[w.size()-w.n+k][0]) / 2
 	}
@@ -151,6 +152,54 @@ func (s *Solver) fitElement(e int, data *initialData) []float64 {
 		}
 	}
 	return gaps
+}
+
+// massWidth is half that of the hat which stands for a δ in the initial data. It shrinks
+// with the tolerance. Its error is of second order where the equation is linear.
+func (s *Solver) massWidth(x float64) float64 {
+	width := 0.1 * math.Pow(s.options.Tolerance, 2.0/3) * s.reachOfDiffusion()
+	if room := min(x-s.model.X0, s.model.X1-x); room > 0 {
+		width = min(width, room/2)
+	}
+	return max(width, 1e3*num.Epsilon*math.Abs(x), s.rampWidth(x))
+}
+
+// massKnots returns the nodes that the hats need. On a ring they may lie across the seam.
+func (s *Solver) massKnots() (knots []float64) {
+	for _, p := range s.model.Points {
+		if w := s.massWidth(p.X); p.Mass != nil {
+			knots = append(knots, s.model.Wrap(p.X-w), p.X, s.model.Wrap(p.X+w))
+		}
+	}
+	return knots
+}
+
+// addMasses adds to the state the hat function of the node at each δ, with exactly its integral.
+func (s *Solver) addMasses() {
+	w, nodes, last := s.form, s.mesh.nodes, s.mesh.elements()
+	for _, p := range s.model.Points {
+		at := 0
+		for i, n := range nodes {
+			if math.Abs(n.x-p.X) < math.Abs(nodes[at].x-p.X) {
+				at = i
+			}
+		}
+		peaks, base := []int{at}, 0.0
+		if s.mesh.ring && (at == 0 || at == last) {
+			peaks = []int{0, last}
+		}
+		for _, i := range peaks {
+			base += s.mesh.span(max(i-1, 0), min(i+1, last))
+		}
+		for k, mass := range p.Mass {
+			for _, i := range peaks {
+				s.stepper.y[i*w.block()+k][0] += 2 * mass / base
+			}
+		}
+	}
+	if s.model.HasMasses() { // The fall from the top of a hat is no decay.
+		s.scales.decayFloor *= s.massWidth(s.model.Points[0].X) / s.reachOfDiffusion()
+	}
 }
 
 // resetScales makes the present state all that the yardsticks have seen.

@@ -1,6 +1,7 @@
 package elements
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/lanes"
@@ -41,7 +42,10 @@ type anchor struct {
 	// At most one condition is set. Without one, the flux is continuous.
 	plain   model.Boundary
 	coupled model.Coupled
+	contact model.Contact
 	seam    bool
+	// rank counts from 1 along a convoy that moves, and is otherwise 0.
+	rank int
 	// An implicit anchor lies where a condition holds, with no law for its speed. The
 	// shorter a step, the less it tells of that place.
 	implicit bool
@@ -56,7 +60,9 @@ type anchor struct {
 	stray, drift quad
 }
 
-func (a *anchor) conditioned() bool { return a.plain != nil || a.coupled != nil || a.seam }
+func (a *anchor) conditioned() bool {
+	return a.plain != nil || a.coupled != nil || a.contact != nil || a.seam
+}
 
 // A mesh is the elements at the start of a step, and their straight paths through it.
 type mesh struct {
@@ -66,6 +72,9 @@ type mesh struct {
 	ring, circles bool
 	x0, period    float64 // of a ring
 	births        int
+	convoy        *convoy
+	// longest limits the length that errors are spread over, in a window on an unbounded interval.
+	longest float64
 	// margins are how far the mesh goes on past the two ends of the problem.
 	margins [2]float64
 
@@ -76,7 +85,10 @@ type mesh struct {
 func (m *mesh) elements() int { return len(m.nodes) - 1 }
 
 // length returns that of the problem's interval, and breadth that of the mesh.
-func (m *mesh) length() float64  { return m.breadth() - m.margins[0] - m.margins[1] }
+func (m *mesh) length() float64 {
+	return min(m.breadth()-m.margins[0]-m.margins[1], cmp.Or(m.longest, math.Inf(1)))
+}
+
 func (m *mesh) breadth() float64 { return m.span(0, m.elements()) }
 
 // span returns the length between two nodes.

@@ -41,6 +41,8 @@ type Options struct {
 	Within bool
 	// Knots are places at which the initial data are known to change their formula.
 	Knots []float64
+	// Reach is how far from its centre an unbounded interval has been cut off, on each side.
+	Reach [2]float64
 	// From, if set, replaces the initial data. It is a state at T0 of the same
 	// problem, with the same degree.
 	From *piecewise.Field
@@ -147,7 +149,7 @@ func (s *Solver) Step(looseness float64) (run.Step, error) {
 	if s.options.MaxSteps > 0 && s.stats.Steps >= s.options.MaxSteps {
 		return run.Step{}, fmt.Errorf("%w: %d", integrator.ErrMaxSteps, s.options.MaxSteps)
 	}
-	if !s.options.Singular && !s.options.IgnoreNarrowing && s.narrows() {
+	if !s.options.Singular && !s.options.IgnoreNarrowing && s.mesh.convoy == nil && s.narrows() {
 		return run.Step{}, ErrNarrows
 	}
 	if !s.undamped && s.tangent.Peak*s.scales.tailFloor > mostAmplified {
@@ -229,6 +231,7 @@ func (s *Solver) moveOn() error {
 			s.steerer.weights[k] = 1 / s.scales.sticks[k].scale()
 		}
 	}
+	s.lendScales()
 	s.steerer.jumps = s.stepper.linear.jumps
 	if s.steerer.steer(s.stepper.y, s.stepper.unit, !s.options.FixedMesh) {
 		s.stepper.stale = true
@@ -351,6 +354,9 @@ func (s *Solver) accept() (run.Step, error) {
 	}
 	s.view.show(s, 1)
 	step := run.Step{To: 1, Dt: dt, Order: 2*len(s.stepper.Nodes) - 1, Rejection: s.rejection}
+	if err := s.checkFar(); err != nil {
+		return run.Step{}, err
+	}
 	if s.lands && s.clock.nextStop() == s.model.T1 {
 		step.End = run.Finished
 		return step, nil

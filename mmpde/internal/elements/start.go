@@ -40,7 +40,8 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 		linear.inviscid = waves.Inviscid
 		s.scales.vacuum = newVacuumGuard(waves, options.Tolerance)
 		if !options.Singular {
-			linear.layer = layerShare * options.Tolerance * (places[len(places)-1] - places[0] - s.mesh.margins[0] - s.mesh.margins[1])
+			length := places[len(places)-1] - places[0] - s.mesh.margins[0] - s.mesh.margins[1]
+			linear.layer = layerShare * options.Tolerance * min(length, m.Far.Longest())
 		}
 	}
 	s.stepper = stepper{scheme: theScheme(), form: s.form, linear: linear, scales: s.scales, clock: s.clock, unit: 1, noise: 0.3}
@@ -103,7 +104,9 @@ func (s *Solver) hasWaves() bool {
 	for k := 0; n > 1 && k < n; k++ {
 		own, others := 0.0, 0.0
 		for i, c := range termSizes {
-			if row, column := i/n%n, i%n; row == k {
+			if row, column := i/n%n, i%n; s.model.Layers != nil && s.stepper.linear.algebraic(i/(n*n), k) {
+				continue // It is beyond its layer.
+			} else if row == k {
 				own += c.diffusion + c.transport
 			} else if column == k {
 				others += c.diffusion

@@ -15,7 +15,10 @@ const maxComponents, maxVariables = 100, 100
 // Complete checks a model as the user posed it, and fills in what was left out:
 // the ends at T0, the initial data and the default conditions.
 func (m *Model) Complete() error {
-	checks := []func() error{m.checkForm, m.checkRing, m.checkVariables, m.placeEnds, m.checkInterior, m.checkLaw, m.fillIn}
+	checks := []func() error{
+		m.checkForm, m.checkRing, m.checkVariables, m.openWindow, m.placeEnds, m.checkInterior, m.checkPoints, m.checkLaw,
+		m.fillIn, m.confine, m.fitWindow,
+	}
 	for _, check := range checks {
 		if err := check(); err != nil {
 			return err
@@ -102,6 +105,8 @@ func (m *Model) flaw(j int) string {
 		return "locates the same end as " + m.Variables[m.Locator(v.Locates)].Name
 	case v.Condition != nil && v.Locates != Interface:
 		return "has a Condition, but locates no Interface"
+	case v.Contact != nil && (v.Locates != Interface || v.Condition != nil):
+		return "has a Contact, so it must locate an Interface, and have no Condition"
 	}
 	return ""
 }
@@ -183,7 +188,7 @@ func (m *Model) checkInterior() error {
 // may meet, but not cross.
 func (m *Model) checkLaw() error {
 	const samples = 256
-	if m.Ends == nil || m.Endless() || m.Locator(LeftEnd) >= 0 || m.Locator(RightEnd) >= 0 {
+	if m.Ends == nil || m.Far != nil || m.Endless() || m.Locator(LeftEnd) >= 0 || m.Locator(RightEnd) >= 0 {
 		return nil
 	}
 	longest := m.Length()

@@ -31,6 +31,11 @@ type Model struct {
 	// Ends, if set, moves each end that no variable locates.
 	Ends      func(t float64) (x0, x1 float64)
 	Variables []Variable
+	Points    []Point
+	// Layers, if set, says where each component exists.
+	Layers []Layer
+	// Far is set if an end is at infinity.
+	Far *Far
 
 	// Initial and Exact fill the components alone, which arrive zeroed.
 	Initial func(u []float64, x float64)
@@ -99,4 +104,6 @@ type Variable struct {
 	Locates        Place
 	// Condition holds at an Interface, with the jump in the flux for f. Nil means no jump.
 	Condition Boundary
+	// Contact replaces Condition.
+	Contact Contact
 }

@@ -14,6 +14,9 @@ func (m *Model) openUp() {
 		}
 	}
 	m.Through[1] = still && m.Right == nil && m.RightCoupled == nil
+	if m.Far != nil { // No wave reaches the cut of an infinite end.
+		m.Through = [2]bool{m.Through[0] && !m.Far.Sides[0], m.Through[1] && !m.Far.Sides[1]}
+	}
 	if m.RightCoupled == nil {
 		m.Right, m.RightCoupled = nil, m.completed(m.Right)
 	}

@@ -30,6 +30,10 @@ func (m *Model) Regularised(widths []float64) *Model {
 	for j, v := range m.Variables {
 		r.Variables[j].Rate, r.Variables[j].Condition = s.rate(v.Rate), s.boundary(v.Condition)
 	}
+	r.Points = slices.Clone(m.Points)
+	for i, p := range m.Points {
+		r.Points[i].Source = s.boundary(p.Source)
+	}
 	return &r
 }
 

@@ -16,8 +16,7 @@ func (m *Model) Evolves(k int) bool {
 		return true
 	}
 	for i := range samples {
-		x := num.Between(m.X0, m.X1, 2*i+1, 2*samples)
-		if m.capacitiesAt(x, nudged(m.InitialState(x), 0))[k] != 0 {
+		if m.capacityAlong(k, 2*i+1, 2*samples) != 0 {
 			return true
 		}
 	}
@@ -35,11 +34,22 @@ func (m *Model) Prescribed() (components []int) {
 		components = append(components, k)
 	}
 	for i := 0; i < samples && m.Capacity != nil; i++ {
-		x := num.Between(m.X0, m.X1, 2*i+1, 2*samples)
-		capacities := m.capacitiesAt(x, nudged(m.InitialState(x), 0))
-		components = slices.DeleteFunc(components, func(k int) bool { return capacities[k] == 0 })
+		components = slices.DeleteFunc(components, func(k int) bool { return m.capacityAlong(k, 2*i+1, 2*samples) == 0 })
 	}
 	return components
+}
+
+// capacityAlong returns that of component k near its initial data, i n-ths of the way across its layer.
+func (m *Model) capacityAlong(k, i, n int) float64 {
+	from, to := m.Extent(k, m.firstValues())
+	x := num.Between(max(from, m.X0), min(to, m.X1), i, n)
+	u := nudged(m.InitialState(x), 0)
+	for j, v := range m.Variables {
+		if v.Contact != nil {
+			u[len(m.Names)+j] = v.Initial
+		}
+	}
+	return m.capacitiesAt(x, u)[k]
 }
 
 // Rates returns the largest diffusivity and rate of reaction at the probe, at first.

@@ -58,7 +58,11 @@ func New(m *model.Model, features model.Features) (*Problem, error) {
 		return nil, fault.Refuse("the problem", "has no equation, and so no steady state")
 	case m.Switched:
 		return nil, fault.Refuse("the problem", "switches with an unknown, which has no derivative there: for a steady state, smooth the switch with tanh")
-	case m.Ends != nil || len(features.Jumps) > 0:
+	case m.Far != nil:
+		return nil, fault.Refuse("the interval", "must be finite for a steady state: cut it off, and check that a longer one gives the same; or let the solution settle, with no final time")
+	case m.HasMasses():
+		return nil, fault.Refuse("Initial", "cannot hold a point mass, as a first guess at a steady state: spread it out")
+	case m.Ends != nil || m.SourcesMove() || len(features.Jumps) > 0:
 		return nil, errChanges
 	case m.Length() == 0:
 		return nil, fault.Refuse("the interval", "must have some length, as a first guess at the steady state")

@@ -135,6 +135,22 @@ func (s *surveyor) functions() (all []function) {
 			}
 		}
 	}
+	for _, p := range m.Points {
+		boundaries = append(boundaries, p.Source)
+		if p.Path != nil { // A source switches off as it leaves.
+			add(1, ofT, func(state) frozen {
+				return func(out []float64, _, t float64) { out[0] = math.Copysign(1, (p.Path(t)-m.X0)*(m.X1-p.Path(t))) }
+			})
+		}
+	}
+	for _, v := range m.Variables {
+		if v.Contact != nil {
+			add(n, ofT, func(at state) frozen {
+				before, after := s.side(v.Initial, at, 0.8), s.side(v.Initial, at, 0.7)
+				return func(out []float64, _, t float64) { v.Contact(out, t, before, after) }
+			})
+		}
+	}
 	for _, b := range boundaries {
 		if b != nil {
 			add(2*n, ofT, s.frozenBoundary(b))

@@ -165,8 +165,12 @@ func checkPlaces(problem mmpde.Problem, places []float64) error {
 	case mmpde.Given:
 		from, to = p.X0, p.X1
 	}
+	slack := endSlack * (to - from)
+	if math.IsInf(slack, 1) {
+		slack = 0
+	}
 	for _, x := range places {
-		if slack := endSlack * (to - from); ifFinite(x) == nil {
+		if ifFinite(x) == nil {
 			return fmt.Errorf("-at must be a finite number, not %g", x)
 		} else if !anywhere && (x < from-slack || x > to+slack) {
 			return fmt.Errorf("-at %g is outside the interval, from %g to %g", x, from, to)

@@ -88,7 +88,11 @@ func (j Job) Solve(ctx context.Context) *Run {
 func (j Job) revise(r *Run, first elements.Options) (next elements.Options, again bool) {
 	// Errors that grow less than this stay large enough, in two runs, to differ.
 	const harmless, lowestFloor = 300, 1e-280
+	if errors.As(r.Err, new(elements.Escape)) {
+		return j.widened(r)
+	}
 	next, floor := j.Options, cmp.Or(j.Options.TailFloor, 1)
+	next.Reach = r.Options.Reach
 	switch a := r.Amplification; {
 	case a.Peak*floor > harmless && !(r.Timed() && r.Singularity.Credible() && j.Model.Endless()) && (floor > lowestFloor || a.Rate > 10*next.GrowthRate):
 		power := 1.0
@@ -125,6 +129,7 @@ func (j Job) singular(options elements.Options) elements.Options {
 }
 
 func (j Job) attempt(ctx context.Context) *Run {
+	j = j.truncated(ctx)
 	began, options, plan := time.Now(), j.Options, j.Plan
 	if options.Degree == 0 {
 		options.Degree = degreeFor(options.Tolerance)
@@ -206,6 +211,7 @@ func (r *Run) Last() *piecewise.Field { return r.Frames[len(r.Frames)-1].Item }
 // Resume goes on from a state of an earlier run of the job, to the time t. It takes snapshots
 // at any earlier times without shortening its steps.
 func (j Job) Resume(ctx context.Context, from *piecewise.Field, t float64, earlier ...float64) *Run {
+	j = j.onWindow(ctx)
 	m := *j.Model
 	m.T0, m.T1 = from.T, t
 	j.Model, j.Options.From, j.Options.Unmeasured = &m, from, j.Options.TailFloor == 0

@@ -181,7 +181,7 @@ func (e *Expr) Agrees(f *Expr) bool {
 	}
 	for _, trial := range []float64{0.04321, 0.789, 3.73} {
 		value := func(s Symbol) float64 { return trial * math.Sqrt(float64(s.Kind)+float64(s.Index)/7) }
-		if a, b := e.Eval(value), f.Eval(value); a != b && !(math.Abs(a-b) <= 1e-13*math.Abs(a)) && !e.Equal(f) {
+		if a, b := e.Eval(value), f.Eval(value); a != b && !(finite(a) && math.Abs(a-b) <= 1e-13*math.Abs(a)) && !e.Equal(f) {
 			return false
 		}
 	}

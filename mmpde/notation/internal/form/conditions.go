@@ -80,7 +80,9 @@ func (b *builder) findConditions() {
 			for _, c := range given {
 				always(c)
 			}
-			b.joinAt(site)
+			if !b.contactAt(site) {
+				b.joinAt(site)
+			}
 		}
 	}
 	if b.Periodic {
@@ -104,7 +106,7 @@ func (b *builder) findConditions() {
 func (b *builder) findEnds() {
 	var ends [2]end
 	for site := range ends {
-		ends[site] = b.assignEnd(site)
+		ends[site] = b.assignLeniently(site)
 	}
 	b.checkFirstOrder(ends)
 	for site, e := range ends {
@@ -129,8 +131,8 @@ func (b *builder) giveConditionsToVariables() {
 		}
 		given, needed := b.conditions[site], 0
 		if !b.isProbe(site) {
-			for _, order := range structureOf(b.Regions[b.region(site, 0)]).order {
-				needed += order / 2
+			for k, order := range structureOf(b.Regions[b.region(site, 0)]).order {
+				needed += points(order/2, b.exists(k, b.region(site, 0)) || site >= meaning.FirstInterface && b.exists(k, b.region(site, 1)))
 			}
 		}
 		if len(given) <= needed {
@@ -211,6 +213,7 @@ func (b *builder) assign(site int, s structure) []*meaning.Equation {
 }
 
 func (b *builder) failSurplus(site int, c *meaning.Equation) {
+	b.surplusFound = c
 	if at := c.Residual.Symbols(algebra.Point); len(at) == 1 && b.Components[at[0].Index].Of.Kind == 0 &&
 		!slices.ContainsFunc(slices.Concat(b.Regions...), func(r Row) bool { return r.order(at[0].Index) > 0 }) {
 		c.Fail("remove it", "this condition at %s = %s is one too many, since no equation differentiates %s by %[1]s",
@@ -226,10 +229,10 @@ func (b *builder) failMissing(site, k int) {
 		k = of.Of.Index
 		of = b.Components[k]
 	}
-	name := typed(b.problem.Fields[b.members[b.region(site, 0)][k]].Name)
+	name := typed(b.problem.Fields[b.members[max(b.region(site, 0), of.First)][k]].Name)
 	mend := fmt.Sprintf("add a line such as %s(%s, t) = 0 or %[1]s_%[3]s(%[2]s, t) = 0", name, b.spell(site), b.Space)
 	if site >= meaning.FirstInterface {
-		mend = "give its value there, or say how the slopes on the two sides are related"
+		mend = "give its value there, or say how the slopes on the two sides are related; two names need a condition on their values too"
 	} else if len(b.conditions[meaning.Left])+len(b.conditions[meaning.Right]) == 0 {
 		mend += ", or write periodic"
 	}

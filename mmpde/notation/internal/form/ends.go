@@ -50,6 +50,8 @@ func (b *builder) assignEnd(site int) end {
 				e.conditions[k] = &meaning.Equation{Position: given[lender].Position, Residual: rate}
 			}
 		case b.Open:
+		case b.isFar(site) || !b.exists(k, b.region(site, 0)):
+			e.conditions[k] = b.zeroSlope(site, e.matched[k])
 		case len(slopesIn(b.atSite(r.Flux, site, 0))) > 0 || !isZero(r.Mixed): // Diffusion that vanishes at an end needs none.
 			b.failMissing(site, e.matched[k])
 		}
@@ -87,7 +89,7 @@ func (b *builder) checkFirstOrder(ends [2]end) {
 	var given [][2]int // the end and the row of each condition whose end cannot be told
 	for k := range b.Components {
 		for site, e := range ends {
-			if e.order[k] != 1 || e.isCentre {
+			if e.order[k] != 1 || e.isCentre || b.isFar(site) {
 				continue
 			}
 			has := e.conditions[k] != nil && !e.lent[k]
@@ -105,11 +107,13 @@ func (b *builder) checkFirstOrder(ends [2]end) {
 			wanted += points(1, !known)
 		}
 	}
+	// An end at infinity takes its half, and an odd one too if that is wanted.
+	spare := points(wanted%2, b.isFar(meaning.Left) || b.isFar(meaning.Right))
 	switch wanted = (wanted + 1) / 2; {
 	case ends[meaning.Left].isCentre, b.Open:
-	case len(given) < wanted:
-		site := meaning.Left
-		if len(given) > 0 {
+	case len(given) < wanted-spare:
+		site := points(meaning.Right, b.isFar(meaning.Left))
+		if len(given) > 0 && !b.isFar(1-given[0][0]) {
 			site = 1 - given[0][0]
 		}
 		b.failMissing(site, lacking)

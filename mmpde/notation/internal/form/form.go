@@ -40,8 +40,11 @@ type Form struct {
 	Unknowns []Unknown
 	// Breaks and Places are the times and places at which a thin feature may lie.
 	Breaks, Places []float64
+	Sources        []Source
+	Masses         []Mass
 
-	flatter bool // some row diffuses in fewer dimensions than the geometry has
+	lastRegion int
+	flatter    bool // some row diffuses in fewer dimensions than the geometry has
 }
 
 // An Unknown is one that the user named, with the symbol that holds it.
@@ -57,6 +60,8 @@ type Component struct {
 	Initial func(x float64) float64
 	// Of is the derivative that an added component stands for. Its Kind is 0 otherwise.
 	Of symbol
+	// First and Last are the regions in which it exists.
+	First, Last int
 
 	start *meaning.Start
 }
@@ -79,6 +84,8 @@ type Variable struct {
 	// Conditions must vanish at an interface, one for each row. A Flux with no Side
 	// stands in them for the jump.
 	Conditions []*expr
+	// IsContact says that a layer ends or begins there. The Conditions then read each side.
+	IsContact bool
 
 	start  *meaning.Start
 	equals *expr // what it is known to equal, if anything
@@ -92,13 +99,15 @@ type builder struct {
 	*Form
 	problem *meaning.Problem
 	// pdes holds the equations of each region, and scalars those that hold at a point or at none.
-	pdes       [][]meaning.Equation
-	scalars    []meaning.Equation
-	conditions map[int][]meaning.Equation // by site
-	starts     map[symbol]*expr           // initial values that are worked out; nil while they are being
-	samples    map[sampled]float64        // first values, which may be long to work out
-	pending    []int                      // variables that have no equation yet
-	members    [][]int                    // the field that each component holds, in each region
+	pdes         [][]meaning.Equation
+	scalars      []meaning.Equation
+	conditions   map[int][]meaning.Equation // by site
+	starts       map[symbol]*expr           // initial values that are worked out; nil while they are being
+	samples      map[sampled]float64        // first values, which may be long to work out
+	pending      []int                      // variables that have no equation yet
+	members      [][]int                    // the field that each component holds, in each region
+	partings     map[parting]bool
+	surplusFound *meaning.Equation // the condition last refused as one too many
 }
 
 // Find returns the form of a problem. It fails by [syntax.Position.Fail].
@@ -136,25 +145,32 @@ func (f *Form) singular() bool {
 
 func find(p *meaning.Problem, geometry int) *Form {
 	b := &builder{
-		Form:    &Form{Space: p.Space, Geometry: geometry, Periodic: p.Periodic, Open: p.Open, T0: p.T0, T1: p.T1, Sites: slices.Clone(p.Sites)},
+		Form:    &Form{Space: p.Space, Geometry: geometry, Periodic: p.Periodic, Open: p.Open, T0: p.T0, T1: p.T1, Sites: slices.Clone(p.Sites), lastRegion: p.Interfaces},
 		problem: p, conditions: map[int][]meaning.Equation{}, starts: map[symbol]*expr{}, samples: map[sampled]float64{},
+		partings: map[parting]bool{},
 	}
 	first := p.Sites[meaning.Left].Position
 	if len(p.Equations) > 0 {
 		first = p.Equations[0].Position
 	}
 	meaning.Guard(first, func() {
-		b.gatherUnknowns(first)
+		for !b.gatherUnknowns(first) {
+			b.scalars, b.Unknowns, b.Components, b.Variables = nil, nil, nil, nil
+		}
 		b.reduceOrderInTime()
 		b.findVariableEquations()
 		b.findRows()
+		b.levelBeyondLayers()
 		b.findInterval()
 		b.findInitialData()
+		b.findMasses()
 		b.orientRows()
+		b.findSources()
 		b.checkTerms()
 		b.checkCentre()
 		b.checkGrowth()
 		b.findConditions()
+		b.locateSources()
 		b.finishVariables()
 		b.checkLevels()
 		b.findLandmarks()
@@ -162,12 +178,12 @@ func find(p *meaning.Problem, geometry int) *Form {
 	return b.Form
 }
 
-// Row returns equation k, pieced together over the regions.
+// Row returns equation k, pieced together over the regions that its component reaches.
 func (f *Form) Row(k int) Row {
-	last := len(f.Regions) - 1
+	last := f.Components[k].Last
 	whole := f.Regions[last][k]
 	whole.Capacity, whole.Mixed = slices.Clone(whole.Capacity), slices.Clone(whole.Mixed)
-	for region := last - 1; region >= 0; region-- {
+	for region := last - 1; region >= f.Components[k].First; region-- {
 		part, place := f.Regions[region][k], f.Sites[meaning.FirstInterface+region].Place
 		whole.Flux, whole.Source = algebra.Piecewise(place, part.Flux, whole.Flux), algebra.Piecewise(place, part.Source, whole.Source)
 		for l := range whole.Capacity {
@@ -216,6 +232,9 @@ func (b *builder) addVariable(v Variable) *expr {
 func (b *builder) addComponent(c Component) int {
 	if len(b.Components) >= meaning.MaxUnknowns {
 		c.Fail("pose a smaller problem", "with their derivatives, there are more than %d unknowns", meaning.MaxUnknowns)
+	}
+	if c.Of.Kind != 0 {
+		c.First, c.Last = b.Components[c.Of.Index].First, b.Components[c.Of.Index].Last
 	}
 	b.Components = append(b.Components, c)
 	return len(b.Components) - 1

@@ -19,7 +19,8 @@ func (b *builder) checkGrowth() {
 	if len(b.Components) > mostComponents {
 		return
 	}
-	length := cmp.Or(b.X1-b.X0, 1)
+	from, to := window(b.X0, b.X1)
+	length := cmp.Or(to-from, 1)
 	for region, rows := range b.Regions {
 		for _, t := range b.timesToTest(rows) {
 			for _, x := range b.probes(region) {

@@ -38,6 +38,9 @@ func (b *builder) start(u meaning.Unknown, n, order int, spelling string) *meani
 func (b *builder) fieldStart(k, n, order int) *meaning.Start {
 	whole := meaning.Start{Position: b.Components[k].Position}
 	whole.Value = b.byRegion(func(region int) *expr {
+		if !b.exists(k, region) {
+			return algebra.Zero
+		}
 		u := b.problem.Fields[b.members[region][k]]
 		spelling := strings.TrimSuffix(typed(u.Name)+"_"+strings.Repeat("t", n), "_") + "(" + b.Space + ", %s)"
 		if _, given := u.Initial[n]; !given && b.startsEmpty(region) {
@@ -91,7 +94,7 @@ func (b *builder) initially(e *expr) *expr {
 			value = value.Dx()
 		}
 		if s.Kind == algebra.Point {
-			return algebra.Number(value.OfX()(b.number(b.Sites[s.Site].Place)))
+			return algebra.Number(value.OfX()(b.whereabouts(s.Site)))
 		}
 		return value
 	})
@@ -130,7 +133,7 @@ func (b *builder) startOf(s symbol) *expr {
 	case b.Variables[s.Index].Integrand != nil:
 		from, to := b.number(b.Sites[meaning.Left].Place), b.number(b.Sites[meaning.Right].Place)
 		if to > from {
-			value = algebra.Number(b.initially(b.Variables[s.Index].Integrand).Quadrature(from, to))
+			value = algebra.Number(b.initially(b.Variables[s.Index].Integrand).Integral(from, to))
 		}
 	case b.Variables[s.Index].equals != nil:
 		value = b.initially(b.Variables[s.Index].equals)
@@ -153,7 +156,7 @@ func (b *builder) findInterval() {
 		left, right := b.problem.Bounds(region)
 		length := algebra.Sub(b.Sites[right].Place, b.Sites[left].Place)
 		_, still := length.Constant()
-		if first := b.number(length); !finite(first) || first < 0 || first == 0 && still {
+		if first := b.number(length); math.IsNaN(first) || first < 0 || first == 0 && still {
 			b.Sites[right].Fail("put the smaller end on the left", "the interval from %g to %g is empty", b.number(b.Sites[left].Place), b.number(b.Sites[right].Place))
 		}
 	}
@@ -174,8 +177,9 @@ func (b *builder) findInitialData() {
 			continue
 		}
 		const samples = 100
+		from, to := window(b.X0, b.X1)
 		for i := range samples + 1 {
-			x := min(b.X0+(b.X1-b.X0)*float64(i)/samples, b.X1)
+			x := min(from+(to-from)*float64(i)/samples, to)
 			checkFinite(c.start.Position, value(x), fmt.Sprintf("the initial value of %s at %s = %g", c.Name, b.Space, x))
 		}
 	}
@@ -197,7 +201,7 @@ func checkFinite(at syntax.Position, v float64, what string) {
 // probes returns a few points within a region, none of them a likely point of symmetry.
 func (b *builder) probes(region int) (xs []float64) {
 	left, right := b.problem.Bounds(region)
-	from, to := b.number(b.Sites[left].Place), b.number(b.Sites[right].Place)
+	from, to := window(b.number(b.Sites[left].Place), b.number(b.Sites[right].Place))
 	// Golden steps spread evenly however many are taken. Each costs more in a large system.
 	for i := range max(5, 34/len(b.Components)) {
 		xs = append(xs, from+math.Mod(0.4321+float64(i)*math.Phi, 1)*(to-from))

@@ -17,7 +17,11 @@ func fluxSymbol(k, site, side int) *expr {
 
 // atSite returns part of a row at a site. A value, unlike a slope, has no side.
 func (b *builder) atSite(e *expr, site, side int) *expr {
-	return e.AtSite(site, side, b.Sites[site].Place).Substitute(func(s symbol) *expr {
+	place := b.Sites[site].Place
+	if b.isFar(site) {
+		place = algebra.X // wherever the solver cuts it off
+	}
+	return e.AtSite(site, side, place).Substitute(func(s symbol) *expr {
 		if s.NX == 0 {
 			s.Side = 0
 		}

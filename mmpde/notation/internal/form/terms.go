@@ -18,6 +18,9 @@ func (f *Form) expressions() []*expr {
 	for _, v := range f.Variables {
 		all = append(append(all, v.Conditions...), cmp.Or(v.Rate, v.Residual, v.Integrand))
 	}
+	for _, s := range f.Sources {
+		all = append(all, s.Strengths...)
+	}
 	for _, r := range slices.Concat(f.Regions...) {
 		all = append(all, r.terms()...)
 	}

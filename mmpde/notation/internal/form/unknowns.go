@@ -11,8 +11,9 @@ import (
 )
 
 // gatherUnknowns gives each field its equation in each region. Fields that follow one
-// another across an interface share a component.
-func (b *builder) gatherUnknowns(first syntax.Position) {
+// another across an interface share a component. If it finds two that do not meet after all,
+// it notes that and returns false, to be called again.
+func (b *builder) gatherUnknowns(first syntax.Position) (done bool) {
 	p := b.problem
 	b.pdes = make([][]meaning.Equation, p.Interfaces+1)
 	for _, e := range p.Equations {
@@ -46,9 +47,7 @@ func (b *builder) gatherUnknowns(first syntax.Position) {
 		}
 		b.Unknowns = append(b.Unknowns, Unknown{u.Name, field(k, 0)})
 	}
-	for _, j := range members[0] {
-		b.addComponent(Component{Position: p.Fields[j].Position, Name: p.Fields[j].Name})
-	}
+	b.addLayers(members)
 	for j, u := range p.Variables {
 		b.addVariable(Variable{Position: u.Position, Name: u.Name, Integrand: u.Integrand, equals: u.Equals})
 		if !u.Unnamed {
@@ -56,9 +55,7 @@ func (b *builder) gatherUnknowns(first syntax.Position) {
 		}
 	}
 	b.members = members
-	if p.Interfaces > 0 {
-		b.joinRegions()
-	}
+	return p.Interfaces == 0 || b.joinRegions()
 }
 
 // pairEquations returns the fields of a region, and puts its equations in their order.
@@ -106,30 +103,9 @@ func (b *builder) checkNotCondition(e meaning.Equation) {
 	}
 }
 
-// follow orders the fields of a region as those before it are ordered.
-func (b *builder) follow(region int, before, fields []int) []int {
-	equations := slices.Clone(b.pdes[region])
-	if len(fields) != len(before) {
-		equations[0].Fail("give each range as many equations", "there are %d unknowns on this range, and %d on the one before", len(fields), len(before))
-	}
-	joined := func(a, c int) bool {
-		return slices.ContainsFunc(b.scalars, func(e meaning.Equation) bool {
-			s := e.Residual.Symbols(algebra.Point)
-			return len(s) == 2 && (s[0].Index == a && s[1].Index == c || s[0].Index == c && s[1].Index == a)
-		})
-	}
-	ordered := make([]int, len(fields))
-	for k, i := range match(len(before), len(fields), func(k, i int) int {
-		return 1 + points(1, k == i) + points(10, joined(before[k], fields[i])) + points(1000, before[k] == fields[i])
-	}) {
-		ordered[k], b.pdes[region][k] = fields[i], equations[i]
-	}
-	return ordered
-}
-
 // joinRegions puts components for fields, and takes out the conditions which say
-// that a component is continuous.
-func (b *builder) joinRegions() {
+// that a component is continuous. It reports whether all that share one do meet.
+func (b *builder) joinRegions() (met bool) {
 	for j, v := range b.Variables {
 		if v.Integrand != nil {
 			b.Variables[j].Integrand = b.byRegion(func(region int) *expr {
@@ -149,6 +125,7 @@ func (b *builder) joinRegions() {
 			return !other.Residual.Equal(e.Residual) && (same.Equal(residual) || same.Equal(algebra.Neg(residual)))
 		})
 		if !residual.IsZero() && !isCopy {
+			b.checkContinuous(e)
 			e.Left = b.rename(e.Left, e.Position)
 			kept = append(kept, e)
 			continue
@@ -157,17 +134,18 @@ func (b *builder) joinRegions() {
 			joined[b.rename(algebra.Of(s), e.Position).Symbol] = true
 		}
 	}
+	met = true
 	for region, fields := range b.members[1:] {
 		site := meaning.FirstInterface + region
 		for k, j := range fields {
-			if before := b.members[region][k]; before != j && !joined[symbol{Kind: algebra.Point, Index: k, Site: site}] {
-				u, v, at := b.problem.Fields[before].Name, b.problem.Fields[j].Name, "("+b.spell(site)+", t)"
-				b.Sites[site].Fail("add "+u+at+" = "+v+at+", or give both the same value there", "%s and %s must meet: a jump at an interface cannot be solved", u, v)
+			if before := b.members[region][k]; before != j && before != absent && j != absent && !joined[symbol{Kind: algebra.Point, Index: k, Site: site}] {
+				b.partings[parting{region + 1, j}], met = true, false
 			}
 		}
 	}
 	b.scalars = kept
 	b.rewrite(b.rename)
+	return met
 }
 
 // rename puts components for fields, and gives each slope at an interface its side.

@@ -91,7 +91,7 @@ func (r *reader) at(v value, place, time *syntax.Node) value {
 		place, side = place.Args[0], map[string]int{"-": -1, "+": 1}[place.Text]
 	}
 	if place != nil {
-		x = r.real(place)
+		x = r.position(place)
 	}
 	if time != nil {
 		t = r.real(time)
@@ -160,7 +160,10 @@ func (r *reader) integral(n *syntax.Node, integrand *algebra.Expr) *algebra.Expr
 	b, rightStill := r.Sites[Right].Place.Constant()
 	if leftStill && rightStill && !integrand.Has(^algebra.Space) {
 		r.work += maxWork / 50
-		return algebra.Number(integrand.Quadrature(a, b))
+		return algebra.Number(integrand.Integral(a, b))
+	}
+	if integrand.HasDelta() {
+		n.Fail("write the value at the point, as in u(a, t)", "a delta cannot stand in this integral")
 	}
 	if i := slices.IndexFunc(r.Variables, func(v Unknown) bool { return v.Integrand != nil && v.Integrand.Equal(integrand) }); i >= 0 {
 		return algebra.Of(algebra.Symbol{Kind: algebra.Variable, Index: i})

@@ -77,7 +77,7 @@ func (r *reader) isInfinite(n *syntax.Node) bool {
 	if n.Kind == syntax.Negative {
 		n = n.Args[0]
 	}
-	return (n.Is("inf") || n.Is("infinity") || n.Is("Inf")) && r.definitions[n.Text] == nil
+	return (n.Is("inf") || n.Is("infinity") || n.Is("Inf")) && r.definitions[n.Text] == nil && r.unknowns[n.Text].re == nil
 }
 
 func (r *reader) readTimes(ranges []syntax.Range) {
@@ -123,6 +123,7 @@ func (r *reader) readSites(statements []syntax.Equation) {
 	if !slices.ContainsFunc(ranges, r.restricts) {
 		ranges = r.allRanges()
 	}
+	r.halfLine(ranges)
 	var sites []Site
 	var before [][2]int // pairs of sites, in order
 	for _, interval := range ranges {
@@ -203,10 +204,10 @@ func inOrder(sites []Site, before [][2]int) []Site {
 }
 
 func (r *reader) place(n *syntax.Node) *algebra.Expr {
-	if r.isInfinite(n) {
-		n.Fail("cut it off where nothing happens, and check that a longer one gives the same", "the interval must be finite")
+	place := r.position(n)
+	if r.Periodic && r.isInfinite(n) {
+		n.Fail("remove periodic, or give the ring a length", "a ring must be finite")
 	}
-	place := r.real(n)
 	if place.Has(algebra.Space | algebra.Field | algebra.Point) {
 		n.Fail("give the end a name and an equation, as in 0 < x < s and s' = -u_x(s, t)", "an end can depend only on t and on unknowns of t alone")
 	}

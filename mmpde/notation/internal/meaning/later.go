@@ -13,7 +13,7 @@ func (r *reader) later(n *syntax.Node) value {
 	name, args := n.Args[0].Text, n.Args[1:]
 	switch name {
 	case "delta":
-		return r.call(n)
+		return r.delta(args[0])
 	case "where":
 		return r.where(args)
 	case "gamma", "erfcx", "sinc", "asinh", "acosh", "atanh":

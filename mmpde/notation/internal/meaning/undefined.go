@@ -41,9 +41,7 @@ var elsewhere = map[string]string{
 const inPieces = "each piece on a line of its own, as in u(x, 0) = 1 for x < 0.5"
 
 // asFunctions is the same for names that are as likely to be parameters, unless a bracket follows.
-var asFunctions = map[string]string{"H": "step(x)", "delta": narrowPeak, "δ": narrowPeak, "dirac": narrowPeak}
-
-const narrowPeak = "a narrow peak, such as exp(-(x/w)^2)/(w sqrt(pi))"
+var asFunctions = map[string]string{"H": "step(x)"}
 
 func (r *reader) guess(name string, known []string) string {
 	switch {

@@ -17,7 +17,13 @@ func Problem(file *syntax.File, changed map[string]float64, f *form.Form) string
 	lines := statements(file, changed)
 	lines = append(lines, "&"+text("solved as"))
 	for region, rows := range f.Regions {
-		for _, r := range rows {
+		for k, r := range rows {
+			if c := f.Components[k]; region < c.First || region > c.Last {
+				continue
+			}
+			for _, s := range f.Sources {
+				r.Source = algebra.Add(r.Source, algebra.Mul(s.Strengths[k], algebra.Delta(s.Place)))
+			}
 			left, right := row(f, r)
 			line := latex(left) + " &= " + latex(right)
 			if len(f.Regions) > 1 {
