@@ -58,9 +58,9 @@ var ErrStalled = errors.New("the branch stalls")
 
 const (
 	// Steps are in the length of a leg, in which the parameter's range is about 1.
-	firstStep, longestStep, shortestStep = 0.01, 0.04, 1e-9
+	firstStep, longestStep, shortestStep = 0.01, 0.06, 1e-9
 	// They aim to turn by bend radians, and are repeated if they turn by over three times that.
-	bend      = 0.08
+	bend      = 0.1
 	mostSteps = 5000
 )
 
@@ -102,7 +102,11 @@ func (p *Problem) Follow(ctx context.Context, start *State, course Course) (*Bra
 		Course: course, first: p, problems: map[float64]*Problem{course.From: p},
 		scales: p.scalesOf(start.Field), tolerance: min(max(course.Accuracy, 1e-10), 1e-6),
 	}
-	here, err := t.begin(ctx, transfer(start.Field, start.Field.Nodes, p.degreeFor(t.tolerance)))
+	f, err := p.fitForModes(ctx, p.finer(start.Field, t.tolerance, false))
+	if err != nil {
+		return &t.Branch, err
+	}
+	here, err := t.begin(ctx, f)
 	if err == nil {
 		err = t.follow(ctx, here)
 	}

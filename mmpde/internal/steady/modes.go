@@ -3,14 +3,11 @@ package steady
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 	"github.com/movingmesh/movingmesh/mmpde/internal/steady/chain"
 	"github.com/movingmesh/movingmesh/mmpde/internal/steady/spectrum"
@@ -102,14 +99,11 @@ type linearisation struct {
 
 // modes finds so many of the rightmost modes: after the unstable ones, if all of those are wanted.
 func (s *system) modes(ctx context.Context, z []float64, count int, allUnstable bool) (*linearisation, error) {
-	if _, _, err := s.balance.Linearise(z, s.scales, 1, false); err != nil {
-		return nil, err
+	widest, symmetric, err := s.widest(z)
+	l := &linearisation{sure: true, widest: widest}
+	if err != nil || !s.problem.Evolves() {
+		return l, err
 	}
-	if !s.problem.Evolves() {
-		return &linearisation{sure: true, widest: s.widest(false)}, nil
-	}
-	symmetric := s.gauges() == 0 && s.balance.CanBeSymmetric() && s.peclet() > 10
-	l := &linearisation{widest: s.widest(symmetric)}
 	p, err := s.pencil(z, symmetric)
 	if err != nil {
 		return nil, err
@@ -155,23 +149,31 @@ func (s *system) peclet() float64 {
 
 // widest keeps a mesh that the state alone would leave coarse from missing a mode. It must hold the shortest
 // wave that a reaction can feed against diffusion, as in Turing's instability, and the places where drift ends.
-func (s *system) widest(symmetric bool) []float64 {
-	f := s.field
-	widest, degree := slices.Repeat([]float64{math.Inf(1)}, f.Elements()), float64(f.Basis.Degree)
+// It also says whether the drift is so strong that it must be taken out of the operator.
+func (s *system) widest(z []float64) (widest []float64, symmetric bool, err error) {
+	_, mass, err := s.balance.Linearise(z, s.scales, 1, false)
+	if err != nil {
+		return nil, false, err
+	}
+	f, degree := s.field, float64(s.field.Basis.Degree)
+	widest, symmetric = slices.Repeat([]float64{math.Inf(1)}, f.Elements()), s.problem.conserved == 0 && s.balance.CanBeSymmetric() && s.peclet() > 10
 	for i := range f.Elements() * f.Components {
 		e, k := i/f.Components, i%f.Components
 		c := s.balance.Terms(e, k, k)
 		if c.Spread > 0 && c.Decay < 0 && !symmetric {
-			widest[e] = min(widest[e], max(1.5*degree*math.Sqrt(c.Spread/-c.Decay), f.Width(e)/1e3))
+			widest[e] = min(widest[e], 1.5*degree*math.Sqrt(c.Spread/-c.Decay))
 		}
-		turns := func(other int) bool {
-			return other < 0 || other == f.Elements() || s.balance.Terms(other, k, k).Drift*c.Drift <= 0
+		ends := func(other, row int) bool {
+			if other < 0 || other == f.Elements() { // No mode clings to an end at which the value is given.
+				return floats.Norm(mass.BlockRow(e, row), 1) > 0
+			}
+			return s.balance.Terms(other, k, k).Drift*c.Drift <= 0
 		}
-		if symmetric && c.Spread > 0 && (turns(e-1) || turns(e+1)) {
+		if symmetric && c.Spread > 0 && (ends(e-1, k) || ends(e+1, mass.Order-f.Components+k)) {
 			widest[e] = min(widest[e], degree*degree*c.Spread/math.Abs(c.Drift))
 		}
 	}
-	return widest
+	return widest, symmetric, nil
 }
 
 // demands returns what a state and its modes ask of the mesh. An eigenvalue errs by about the square of its mode's error.
@@ -193,110 +195,4 @@ func (p *Problem) excess(f *piecewise.Field, l *linearisation, tolerance float64
 		}
 	}
 	return excess
-}
-
-// A Spectrum is the rightmost eigenvalues, with their absolute errors.
-type Spectrum struct {
-	Values []complex128
-	Errors []float64
-	// Sure is false if there were signs of another eigenvalue further right.
-	Sure bool
-}
-
-// spectra is the ladder's method for eigenvalues.
-type spectra struct {
-	*Problem
-	count    int
-	previous *piecewise.Field
-	// again says that a run has been made, and free that the state would wander if it were solved for anew.
-	again, free bool
-}
-
-func (m *spectra) Run(ctx context.Context, request ladder.Request) ladder.Rung[*Spectrum] {
-	r, before := ladder.Rung[*Spectrum]{Run: new(Spectrum), Tolerance: request.Tolerance, BestGain: bestGain, Hopeless: true}, m.work.Work
-	f := m.previous
-	if m.again {
-		f = m.finer(f, r.Tolerance, true)
-	}
-	// A mode that no mesh resolves is an artefact, or part of a continuous spectrum. The next run shows that up.
-	for round, most := 0, 2*f.Elements()+100+4*m.count; r.Err == nil; round++ {
-		var l *linearisation
-		f, l, r.Err = m.linearise(ctx, f, r.Tolerance)
-		if r.Err != nil {
-			break
-		}
-		excess := m.excess(f, l, r.Tolerance)
-		nodes := halved(f.Nodes, func(e int) bool { return excess[e] > 1 || len(l.values) < m.count })
-		if len(nodes) == len(f.Nodes) || len(nodes) > most || round == 40 {
-			r.Run.Values, r.Run.Sure, r.Run.Errors = l.values, l.sure, make([]float64, len(l.values))
-			break
-		}
-		f = transfer(f, nodes, f.Basis.Degree)
-	}
-	m.previous, m.again, r.Work, r.Empty = f, true, m.work.Work-before, r.Err != nil
-	return r
-}
-
-func (m *spectra) linearise(ctx context.Context, f *piecewise.Field, tolerance float64) (_ *piecewise.Field, l *linearisation, err error) {
-	if !m.free {
-		state, err := m.resolve(ctx, f, tolerance)
-		if err != nil {
-			return f, nil, err
-		}
-		f = state.Field
-	}
-	s, err := m.discretise(f)
-	if err == nil {
-		l, err = s.modes(ctx, s.balance.Start, m.count, false)
-	}
-	return f, l, err
-}
-
-// noise is the relative error of the Jacobian's differences.
-const noise = 1e-10
-
-func (m *spectra) Gap(fine, coarse *Spectrum) (gap ladder.Gap) {
-	if len(fine.Values) == 0 || len(coarse.Values) == 0 {
-		return ladder.Unknown
-	}
-	largest := 0.0
-	for _, v := range fine.Values {
-		largest = max(largest, cmplx.Abs(v))
-	}
-	for i, v := range fine.Values {
-		// The real parts must agree in order. Of two that tie, either may have come first.
-		miss := math.Inf(1)
-		for _, other := range coarse.Values {
-			miss = min(miss, cmplx.Abs(v-other))
-		}
-		miss = max(miss, math.Abs(real(v-coarse.Values[min(i, len(coarse.Values)-1)])))
-		scale := max(cmplx.Abs(v), largest/10)
-		fine.Errors[i] = max(fine.Errors[i], 2*miss, 10*noise*max(scale, m.slow))
-		gap.Final, gap.Relative = max(gap.Final, miss), max(gap.Relative, miss/scale)
-	}
-	gap.Shifted, gap.T = gap.Relative, math.NaN()
-	return gap
-}
-
-// Eigenvalues returns the rightmost eigenvalues of a state: so many, and one more if that completes a pair.
-// Those of conserved amounts and of sliding round a ring are exactly 0.
-func (p *Problem) Eigenvalues(ctx context.Context, state *State, count int, accuracy float64) (*Spectrum, ladder.Verdict) {
-	if !p.Evolves() {
-		return new(Spectrum), ladder.Verdict{Error: ladder.Unknown, Failure: errors.New("no unknown has a rate, so there are no eigenvalues")}
-	}
-	// Two at least give a scale to one that is near 0.
-	method := &spectra{Problem: p, count: max(count, 2), free: state.Doubt != nil, previous: state.Field}
-	if !method.free {
-		method.previous = p.finer(state.Field, accuracy, false)
-	}
-	s, verdict := ladder.Climb(ctx, method, ladder.Goal{Accuracy: max(accuracy, 100*noise), Work: ampleWork / 10})
-	for i, e := range s.Errors {
-		s.Errors[i] = cmp.Or(e, math.Inf(1))
-	}
-	if len(s.Values) > 0 {
-		at := slices.IndexFunc(append(slices.Clone(s.Values), -1), func(v complex128) bool { return real(v) < 0 })
-		s.Values = slices.Insert(s.Values, at, make([]complex128, state.system.gauges())...)
-		s.Errors = slices.Insert(s.Errors, at, make([]float64, state.system.gauges())...)
-	}
-	return s, verdict
 }

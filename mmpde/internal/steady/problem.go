@@ -6,7 +6,7 @@
 //	system.go     the equations on one mesh, with what singles out one of a family of states
 //	conserved.go  the amounts that the equations conserve
 //	state.go      Newton's method, refinement, and time stepping for a poor guess
-//	modes.go      eigenvalues
+//	modes.go      the rightmost modes on one mesh; eigenvalues.go converges them
 //	branch.go     continuation, in the steps of leg.go; points.go locates its special points
 package steady
 

@@ -175,10 +175,10 @@ func (lu *LU) Solve(x []float64) {
 	for e := a.Count - 1; e >= 0; e-- {
 		f, own := lu.fronts[e], x[e*stride:min(e*stride+window, core)]
 		for j := 0; j < b && e+2 < a.Count; j++ {
-			others[b+j] += floats.Dot(a.Rows[j][e*stride+window:][:stride], x[e*stride+window:][:stride])
+			others[b+j] += dot(a.Rows[j][e*stride+window:][:stride], x[e*stride+window:][:stride])
 		}
 		for k := 0; b > 0 && k < stride; k++ {
-			own[k] -= floats.Dot(f.rows[k][window:], others)
+			own[k] -= dot(f.rows[k][window:], others)
 		}
 		f.backward(own)
 	}
@@ -190,12 +190,12 @@ func (f front) forward(v []float64) {
 	}
 	for i, row := range f.rows {
 		known := min(i, len(f.pivots))
-		v[i] -= floats.Dot(row[:known], v[:known])
+		v[i] -= dot(row[:known], v[:known])
 	}
 }
 
 func (f front) backward(x []float64) {
 	for k := len(f.pivots) - 1; k >= 0; k-- {
-		x[k] = (x[k] - floats.Dot(f.rows[k][k+1:len(x)], x[k+1:])) / f.rows[k][k]
+		x[k] = (x[k] - dot(f.rows[k][k+1:len(x)], x[k+1:])) / f.rows[k][k]
 	}
 }

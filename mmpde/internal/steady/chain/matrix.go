@@ -103,17 +103,30 @@ func (a *Matrix) Transposed() *Matrix {
 	return t
 }
 
+// dot is quicker than gonum's for rows as short as a block's.
+func dot(a, b []float64) float64 {
+	b = b[:len(a)]
+	var even, odd float64
+	for i := 1; i < len(a); i += 2 {
+		even, odd = even+a[i-1]*b[i-1], odd+a[i]*b[i]
+	}
+	if last := len(a) - 1; last%2 == 0 {
+		even += a[last] * b[last]
+	}
+	return even + odd
+}
+
 // Times returns the product with a vector.
 func (a *Matrix) Times(v []float64) []float64 {
 	product, core := make([]float64, a.Size()), a.core()
 	for e := range a.Count {
 		first := e * a.stride()
 		for i := range a.Order {
-			product[first+i] += floats.Dot(a.BlockRow(e, i), v[first:][:a.Order])
+			product[first+i] += dot(a.BlockRow(e, i), v[first:][:a.Order])
 		}
 	}
 	for j, row := range a.Rows {
-		product[core+j] += floats.Dot(row, v[:core])
+		product[core+j] += dot(row, v[:core])
 		floats.AddScaled(product, v[core+j], a.Columns[j])
 	}
 	return product

@@ -84,7 +84,7 @@ func (s section) Factor(z []float64) (Factors, error) { return s.Equations.Facto
 // It gives up early, since a shorter step is the better cure.
 func (c Curve) Correct(guess, normal []float64) ([]float64, error) {
 	z := slices.Clone(guess)
-	_, err := Newton{Sizes: c.Sizes, Tolerance: c.Tolerance, MaxIterations: 7, LeastDamping: 1}.Solve(section{c.Equations, guess, c.row(normal)}, z)
+	_, err := Newton{Sizes: c.Sizes, Tolerance: c.Tolerance, MaxIterations: 9, LeastDamping: 1}.Solve(section{c.Equations, guess, c.row(normal)}, z)
 	return z, err
 }
 

@@ -33,10 +33,13 @@ type Newton struct {
 	// Sizes are those of the unknowns. An infinite one is not measured.
 	Sizes     []float64
 	Tolerance float64
-	// MaxIterations limits the Jacobians, and LeastDamping the share of a correction that is worth taking.
+	// MaxIterations limits the corrections, and LeastDamping the share of a correction that is worth taking.
 	MaxIterations int
 	LeastDamping  float64
 }
+
+// keepRate is the contraction down to which a Jacobian is used again.
+const keepRate = 0.01
 
 // noisy is the largest correction that is put down to round-off, if it cannot be shortened.
 const noisy = 1e-7
@@ -48,10 +51,14 @@ func (n Newton) Solve(f System, z []float64) (noise float64, err error) {
 		return 0, err
 	}
 	damping, trial := 1.0, make([]float64, len(z))
+	var factors Factors
 	for range n.MaxIterations {
-		factors, err := f.Factor(z)
-		if err != nil {
-			return 0, err
+		fresh := factors == nil
+		if fresh {
+			factors, err = f.Factor(z)
+			if err != nil {
+				return 0, err
+			}
 		}
 		step, size := n.correction(factors, r)
 		if size <= n.Tolerance {
@@ -67,7 +74,10 @@ func (n Newton) Solve(f System, z []float64) (noise float64, err error) {
 					floats.SubTo(z, trial, next)
 					return 0, nil
 				}
-				if left <= (1-damping/4)*size {
+				if left <= (1-damping/4)*size || !fresh {
+					if left > keepRate*size {
+						factors = nil
+					}
 					break
 				}
 			}

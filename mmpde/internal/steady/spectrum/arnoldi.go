@@ -14,7 +14,8 @@ import (
 )
 
 const (
-	krylovSize = 24
+	// A pass takes so many steps to find eigenvalues, and so many only to look for any.
+	toFind, toLook = 24, 12
 	// tolerance is the error of a converged eigenvalue, relative to its distance from the shift.
 	tolerance = 1e-11
 )
@@ -50,7 +51,7 @@ func orthonormalise(v []float64, basis [][]float64, parts []float64) float64 {
 
 // arnoldi makes one pass from a random vector, and returns the Ritz values in order of merit. With a complex
 // shift it runs on the real part of the operator, and projects the imaginary part beside it (Parlett and Saad, 1987).
-func (s *search) arnoldi(shift complex128) ([]ritz, error) {
+func (s *search) arnoldi(shift complex128, steps int) ([]ritz, error) {
 	apply, err := s.pencil.Invert(shift)
 	if err != nil {
 		return nil, err
@@ -66,15 +67,15 @@ func (s *search) arnoldi(shift complex128) ([]ritz, error) {
 		return nil, nil
 	}
 	basis, locked := append(slices.Clip(s.locked), v), len(s.locked)
-	h, largest, left := mat.NewDense(krylovSize, krylovSize, nil), 0.0, 1.0
+	h, largest, left := mat.NewDense(steps, steps, nil), 0.0, 1.0
 	var images [][]float64
-	for j := 0; j < krylovSize && left > 1e-13*largest; j++ {
+	for j := 0; j < steps && left > 1e-13*largest; j++ {
 		re, im := apply(basis[locked+j])
-		parts := make([]float64, locked+krylovSize+1)
+		parts := make([]float64, locked+steps+1)
 		largest = max(largest, norm(re))
 		left = orthonormalise(re, basis, parts)
 		parts[locked+j+1] = left
-		h.SetCol(j, parts[locked:][:krylovSize])
+		h.SetCol(j, parts[locked:][:steps])
 		basis, images = append(basis, re), append(images, im)
 	}
 	m := len(images)

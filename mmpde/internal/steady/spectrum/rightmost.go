@@ -41,7 +41,7 @@ func (r Request) Grows(value complex128) bool { return merit(value) > 1e-9*r.Rat
 func merit(value complex128) float64 { return real(value) - 1e-8*math.Abs(imag(value)) }
 
 const (
-	// Shifts lie this factor apart. One pass resolves eigenvalues some hundreds of times nearer to 0 than its shift.
+	// Shifts lie this factor apart. One pass shows eigenvalues a hundred times nearer to 0 than its shift.
 	spacing, mostLevels = 30, 30
 	// patience is the number of passes in a row that may find nothing.
 	patience = 12
@@ -104,41 +104,41 @@ type reach struct{ nearest, farthest float64 }
 // chase takes all that is wanted of what a shift shows, moving it closer to what has not converged.
 // Each pass starts afresh, since one vector sees only one mode of a multiple eigenvalue.
 func (s *search) chase(level float64) (seen reach, settled bool, err error) {
-	shift := complex(level, 0)
+	shift, steps, atLevel := complex(level, 0), toLook, 0
+	if s.wanted() > len(s.found) {
+		steps = toFind
+	}
 	for idle := 0; idle < patience; idle++ {
-		pairs, err := s.arnoldi(shift)
+		pairs, err := s.arnoldi(shift, steps)
 		if err != nil {
 			return seen, false, err
 		}
-		if shift == complex(level, 0) {
-			seen = reach{nearest: math.Inf(1)}
-			for _, p := range pairs {
-				distance := cmplx.Abs(p.value - shift)
-				seen = reach{min(seen.nearest, distance), max(seen.farthest, distance)}
-			}
-		}
-		before := len(s.found)
+		here, before := reach{nearest: math.Inf(1)}, len(s.found)
 		for _, p := range pairs {
+			distance := cmplx.Abs(p.value - shift)
+			here = reach{min(here.nearest, distance), max(here.farthest, distance)}
 			if p.converged && merit(p.value) > s.edge() {
 				s.lock(p, len(s.found) > before)
+				idle = 0
 			}
 		}
-		// Once a chase has run its quarry down, it takes up only what is surely wanted.
-		strictness := 0.0
-		if shift != complex(level, 0) && len(s.found) == before && slices.ContainsFunc(pairs, func(p ritz) bool { return p.converged }) {
-			strictness = 3
+		// Far from the shift a Ritz value may be no eigenvalue at all, so a chase keeps to its own.
+		trusted := 2 * here.nearest
+		if shift == complex(level, 0) {
+			seen, trusted, atLevel = here, math.Inf(1), before
 		}
 		next := slices.IndexFunc(pairs, func(p ritz) bool {
-			return !p.converged && merit(p.value)-strictness*p.doubt > s.edge() && p.doubt < 0.2*cmplx.Abs(p.value-shift)
+			distance := cmplx.Abs(p.value - shift)
+			return !p.converged && merit(p.value) > s.edge() && p.doubt < 0.2*distance && distance < trusted
 		})
+		steps = toFind
 		switch {
 		case next >= 0:
 			shift = approach(pairs, next)
-		case len(s.found) == before:
+		case len(s.found) == atLevel:
 			return seen, true, nil
-		}
-		if len(s.found) > before {
-			idle = 0
+		case len(s.found) == before:
+			shift = complex(level, 0)
 		}
 	}
 	return seen, false, nil
