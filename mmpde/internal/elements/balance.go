@@ -22,9 +22,14 @@ type Balance struct {
 	residual []quad
 }
 
+// atRest returns as much of a solver as can place anchors.
+func atRest(m *model.Model) Solver {
+	return Solver{model: m, clock: newClock(m, model.Features{}, nil)}
+}
+
 // Anchors returns the places of the ends and interfaces, if the variables have some values.
 func Anchors(m *model.Model, interfaces, values []float64) []float64 {
-	s := Solver{model: m}
+	s := atRest(m)
 	places, _ := s.placeAnchors(interfaces)
 	for i, a := range s.mesh.anchors {
 		if a.position >= 0 && a.position < len(values) {
@@ -36,7 +41,7 @@ func Anchors(m *model.Model, interfaces, values []float64) []float64 {
 
 // NewBalance takes the elements of a field, whose pinned nodes must lie at the Anchors.
 func NewBalance(m *model.Model, interfaces []float64, f *piecewise.Field) *Balance {
-	b := &Balance{solver: Solver{model: m}, at: stages{t: lanes.All(m.T0)}}
+	b := &Balance{solver: atRest(m), at: stages{t: lanes.All(m.T0)}}
 	s, n := &b.solver, f.Components
 	_, extras := s.placeAnchors(interfaces)
 	for _, at := range f.Nodes {
