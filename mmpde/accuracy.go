@@ -17,6 +17,8 @@ type Estimate struct {
 	// largest of the unknowns' mean errors over the interval at the final time. Error then
 	// holds only away from [Frame.Jumps]: further than 20 times the accuracy, as a share of the interval.
 	MeanError float64
+	// JumpError is set with it, and bounds the error in the place of each jump.
+	JumpError float64
 	// N, Order and RelTol are the settings of the run that is returned. For the
 	// elements, N is the number of cells in a frame, and the others are the paper's
 	// settings that come nearest.
@@ -93,7 +95,11 @@ func (j *job) solveToAccuracy(ctx context.Context, p Problem, accuracy float64) 
 	task := j.elementsJob(ampleWork)
 	task.AgainstMax = true
 	sol, err := j.fromVerdict(task.Climb(ctx, accuracy), 0, true)
-	if sol != nil && sol.Status == BlewUp && !j.model.Endless() {
+	if sol == nil {
+		return nil, err
+	}
+	sol.accuracy = accuracy
+	if sol.Status == BlewUp && !j.model.Endless() {
 		sol.Estimate.Error = math.Inf(1) // There is no answer at T1.
 	}
 	return sol, err

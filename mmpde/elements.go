@@ -92,9 +92,9 @@ func (j *job) fromOutcome(o runs.Outcome, cells int) (*Solution, error) {
 	sol.Warnings, sol.Paths, sol.Stats = append(warningsOf(best.Warnings...), sol.Warnings...), pathsOf(best.Frames), statsOf(best.Stats)
 	sol.Stats.Elapsed, sol.Estimate.Error, sol.Estimate.Work = best.Elapsed, o.Error.Final, statsOf(o.Work)
 	sol.ErrorBars, sol.Estimate.Amplification = best.Each(o.Error), best.Amplification.Final
-	sol.barsAt = best.EachAtTimes(o.Error)
+	sol.barsAt, sol.accuracy, sol.misplaced = best.EachAtTimes(o.Error), j.checkedAccuracy(), o.Error.Relative*j.model.Length()
 	if best.InTheMean() {
-		sol.Estimate.MeanError, sol.Estimate.Error = o.Error.Final, best.LargestBeside(o.Error)
+		sol.Estimate.MeanError, sol.Estimate.JumpError, sol.Estimate.Error = o.Error.Final, sol.misplaced, best.LargestBeside(o.Error)
 	}
 	first, options := best.Frames[0].Item, best.Options
 	sol.resume = func(ctx context.Context, from Frame, times []float64) ([]Frame, error) {
@@ -108,6 +108,16 @@ func (j *job) fromOutcome(o runs.Outcome, cells int) (*Solution, error) {
 		}
 	}
 	return sol, err
+}
+
+// doubtNearJumps returns what the error bar of component k lacks at each place, or nil if it holds at all of them.
+func (s *Solution) doubtNearJumps(f Frame, k int, places []float64) []float64 {
+	const layer = 20 // accuracies, as in Estimate.MeanError
+	m := s.job.model
+	if f.field == nil || k >= f.field.Components || f.T == m.T0 || !(s.misplaced < math.Inf(1)) {
+		return nil
+	}
+	return f.field.Doubt(k, places, f.field.Jumps(m.Unjudged), layer*s.accuracy*m.Length(), s.misplaced)
 }
 
 func statsOf(s elements.Stats) Stats {

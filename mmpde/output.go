@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 )
@@ -20,9 +22,30 @@ type Samples struct {
 	U [][][]float64
 	// Values[k][i] is variable k at T[i].
 	Values [][]float64
-	// ErrorBars[k][i] bounds the error of component k at T[i]; the variables follow the
-	// components. It is +Inf if the run was not checked at that time.
+	// ErrorBars[k][i] bounds the error of component k at T[i], at all the places; the variables
+	// follow the components. It is +Inf if the run was not checked at that time.
 	ErrorBars [][]float64
+
+	// local holds a bar for each place, by component and time, where one lies near a jump.
+	local map[[2]int][]float64
+}
+
+// ErrorBar bounds the error of U[k][i][j] alone. It is ErrorBars[k][i], unless some place
+// lies within the layer of a jump, where the error may be the jump's whole height.
+func (g *Samples) ErrorBar(k, i, j int) float64 {
+	if bars := g.local[[2]int{k, i}]; bars != nil {
+		return bars[j]
+	}
+	return g.ErrorBars[k][i]
+}
+
+// addBar appends the bar of unknown k at the next time, and any doubt about single places.
+func (g *Samples) addBar(k int, bar float64, doubt []float64) {
+	if doubt != nil {
+		floats.AddConst(bar, doubt)
+		g.local[[2]int{k, len(g.ErrorBars[k])}], bar = doubt, slices.Max(doubt)
+	}
+	g.ErrorBars[k] = append(g.ErrorBars[k], bar)
 }
 
 // Sample returns the solution at every one of the times and places, in the order given.
@@ -47,7 +70,7 @@ func (s *Solution) Sample(ctx context.Context, times, places []float64) (_ *Samp
 		}
 	}
 	g := &Samples{
-		T: slices.Clone(times), X: slices.Clone(places),
+		T: slices.Clone(times), X: slices.Clone(places), local: map[[2]int][]float64{},
 		U: make([][][]float64, components), Values: make([][]float64, len(s.Variables)), ErrorBars: make([][]float64, unknowns),
 	}
 	first, last := s.Frames[0].T, s.Last().T
@@ -73,7 +96,7 @@ func (s *Solution) Sample(ctx context.Context, times, places []float64) (_ *Samp
 			g.Values[k] = append(g.Values[k], v)
 		}
 		for k := range g.ErrorBars {
-			g.ErrorBars[k] = append(g.ErrorBars[k], s.errorBar(k, t))
+			g.addBar(k, s.errorBar(k, t), s.doubtNearJumps(f, k, places))
 		}
 	}
 	return g, nil

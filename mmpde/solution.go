@@ -58,6 +58,8 @@ type Solution struct {
 	job *job
 	// barsAt holds the like of ErrorBars for each of Settings.Times at which the run was checked.
 	barsAt map[float64][]float64
+	// accuracy is that to which the elements were judged, and misplaced bounds the error in a jump's place at those times.
+	accuracy, misplaced float64
 	// resume integrates from one of the frames through some later times, which increase.
 	resume func(ctx context.Context, from Frame, times []float64) ([]Frame, error)
 }

@@ -33,7 +33,7 @@ func defineFile(path string) definer {
 }
 
 func setupOf(model *notation.Model) setup {
-	return setup{problem: model.Problem(), unknowns: model.Unknowns(), warnings: model.Warnings()}
+	return setup{problem: model.Problem(), unknowns: model.Unknowns(), warnings: model.Warnings(), fluxForm: model.FluxForm}
 }
 
 // addSetFlag returns what reads a problem with the parameters that -set gave.

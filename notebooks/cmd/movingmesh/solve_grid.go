@@ -130,7 +130,7 @@ func (g *gridSummary) rows(format func(v, bar float64) string) func(yield func([
 					if c.ofTimeAlone {
 						row = append(row, format(c.values[i][0], c.bars[i]))
 					} else {
-						row = append(row, format(c.values[i][j], c.bars[i]))
+						row = append(row, format(c.values[i][j], c.bar(i, j)))
 					}
 				}
 				if !yield(row) {

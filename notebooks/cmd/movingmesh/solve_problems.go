@@ -29,6 +29,7 @@ type setup struct {
 	settings *mmpde.Settings
 	unknowns []notation.Unknown // those that a file names
 	warnings []error            // about its text
+	fluxForm func() []string    // of a file
 }
 
 var namedProblems = []namedProblem{

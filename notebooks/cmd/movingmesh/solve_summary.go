@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -28,13 +29,14 @@ type summary struct {
 	XStar      *float64 `json:"xstar,omitempty"`
 	TimeLeft   *float64 `json:"time_left,omitempty"`
 	*singularitySummary
-	HalfWidth       *float64              `json:"half_width,omitempty"`
-	CosineDeviation *float64              `json:"cos2_deviation,omitempty"`
-	MaxError        *float64              `json:"max_error,omitempty"`
-	ErrorEstimate   *float64              `json:"error_estimate,omitempty"`
-	Amplification   *float64              `json:"amplification,omitempty"`
-	At              map[string][]*float64 `json:"at,omitempty"`
-	Values          map[string]*float64   `json:"values,omitempty"`
+	HalfWidth       *float64 `json:"half_width,omitempty"`
+	CosineDeviation *float64 `json:"cos2_deviation,omitempty"`
+	MaxError        *float64 `json:"max_error,omitempty"`
+	ErrorEstimate   *float64 `json:"error_estimate,omitempty"`
+	*jumpSummary
+	Amplification *float64              `json:"amplification,omitempty"`
+	At            map[string][]*float64 `json:"at,omitempty"`
+	Values        map[string]*float64   `json:"values,omitempty"`
 	*gridSummary
 	N         int      `json:"n"`
 	Steps     int      `json:"steps"`
@@ -47,8 +49,32 @@ type summary struct {
 	// final holds At and Values in order, at the places.
 	final  []column
 	places []float64
+	// umaxError is ErrorEstimate, whatever the places.
+	umaxError *float64
 	// filed says that the grid is for a file or a figure, and so is left out of the text.
 	filed bool
+}
+
+// A jumpSummary is of a run in which a shock or a contact has formed.
+type jumpSummary struct {
+	MeanError *float64 `json:"mean_error_estimate,omitempty"`
+	Jumps     numbers  `json:"jumps"`
+	JumpError *float64 `json:"jump_error,omitempty"`
+	Form      []string `json:"conserved_form,omitempty"`
+}
+
+func summariseJumps(job *solveJob, sol *mmpde.Solution) *jumpSummary {
+	s := &jumpSummary{Jumps: sol.Last().Jumps()}
+	switch e := sol.Estimate; {
+	case e.MeanError != 0:
+		s.MeanError, s.JumpError = ifFinite(e.MeanError), ifFinite(e.JumpError)
+	case s.Jumps == nil:
+		return nil
+	}
+	if job.fluxForm != nil {
+		s.Form = job.fluxForm()
+	}
+	return s
 }
 
 // A singularitySummary is what is known of a singularity beside its time.
@@ -97,6 +123,8 @@ func summarise(job *solveJob, sol *mmpde.Solution, err error) summary {
 		s.Error = err.Error()
 	}
 	s.readEnding(sol, job.unknowns)
+	s.jumpSummary = summariseJumps(job, sol)
+	s.coverPlaces()
 	if a := sol.Estimate.Amplification; a > 0 && s.TStar == nil {
 		s.Amplification = ifFinite(a)
 	}
@@ -144,6 +172,28 @@ func (s *summary) readEnding(sol *mmpde.Solution, named []notation.Unknown) {
 	}
 }
 
+// coverPlaces makes the error estimate hold at every -at, though it be within the layer of a jump.
+func (s *summary) coverPlaces() {
+	const notable = 10
+	s.umaxError = s.ErrorEstimate
+	if s.ErrorEstimate == nil {
+		return
+	}
+	elsewhere, largest, worst := *s.ErrorEstimate, *s.ErrorEstimate, 0.0
+	for _, c := range s.final {
+		for j := 0; j < len(s.places) && c.local[0] != nil; j++ {
+			if bar := c.bar(0, j); bar > largest {
+				largest, worst = bar, s.places[j]
+			}
+		}
+	}
+	s.ErrorEstimate = ifFinite(largest)
+	if largest > notable*elsewhere {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("-at %g is within the layer of a jump, so error_estimate is %s; away from the jumps it is %s, and a finer -accuracy thins the layer",
+			worst, formatBar(largest), formatBar(elsewhere)))
+	}
+}
+
 // largestError leaves out the derivatives that the notation adds, which may be far larger than u.
 func largestError(sol *mmpde.Solution, named []notation.Unknown) (largest float64) {
 	for _, u := range named {
@@ -173,13 +223,17 @@ func (s summary) writeText(w io.Writer) error {
 		key, _ := token.(string)
 		var value json.RawMessage
 		err = members.Decode(&value)
+		if key == "conserved_form" {
+			fmt.Fprintf(&text, "%-15s %s\n", key, strings.Join(s.Form, fmt.Sprintf("\n%16s", "")))
+			continue
+		}
 		words := strings.Fields(unquoted.Replace(string(value)))
 		for i, word := range words {
 			if v, err := strconv.ParseFloat(word, 64); err == nil && !bytes.Contains(value, []byte(`"`)) {
 				words[i] = digits(key, v)
 			}
 		}
-		fmt.Fprintf(&text, "%-15s %s\n", key, strings.Join(words, " "))
+		fmt.Fprintf(&text, "%-15s %s\n", key, cmp.Or(strings.Join(words, " "), "none"))
 	}
 	if err != nil {
 		return err
@@ -191,7 +245,7 @@ func (s summary) writeText(w io.Writer) error {
 		case grid == nil:
 			for i, x := range s.places {
 				if v := c.values[0][i]; !math.IsNaN(v) {
-					fmt.Fprintf(&text, "%-15s %s\n", fmt.Sprintf("%s(%g)", c.name, x), formatWithin(v, c.bars[0]))
+					fmt.Fprintf(&text, "%-15s %s\n", fmt.Sprintf("%s(%g)", c.name, x), formatWithin(v, c.bar(0, i)))
 				}
 			}
 		}
@@ -207,7 +261,10 @@ func (s summary) writeText(w io.Writer) error {
 
 // digits returns what prints the value of a key to the digits that mean something.
 func (s summary) digits() func(key string, v float64) string {
-	bars := map[string]*float64{"t": s.TStarError, "tstar": s.TStarError, "umax": s.ErrorEstimate}
+	bars := map[string]*float64{"t": s.TStarError, "tstar": s.TStarError, "umax": cmp.Or(s.umaxError, s.ErrorEstimate)}
+	if s.jumpSummary != nil {
+		bars["jumps"] = s.JumpError
+	}
 	if s.Status == string(mmpde.Finished) {
 		bars["t"] = new(float64)
 	}

@@ -31,6 +31,14 @@ type column struct {
 	ofTimeAlone bool
 	values      []numbers // for each time, over the places; NaN where there is none
 	bars        numbers   // for each time
+	local       []numbers // for each time, nil or a bar for each place, since those near a jump are wider
+}
+
+func (c column) bar(time, place int) float64 {
+	if c.local[time] != nil {
+		return c.local[time][place]
+	}
+	return c.bars[time]
 }
 
 // sample returns the unknowns, and the modulus of any that is complex, at times that the
@@ -44,15 +52,18 @@ func (j *solveJob) sample(sol *mmpde.Solution, times, places []float64) (columns
 	for _, t := range times {
 		g, err := sol.Sample(context.Background(), []float64{t}, places)
 		for n, u := range unknowns {
-			c, values, bar := &columns[n], nothing, math.Inf(1)
+			c, values, bar, local := &columns[n], nothing, math.Inf(1), numbers(nil)
 			switch {
 			case err != nil:
 			case u.OfTimeAlone:
 				values, bar = g.Values[u.Index], g.ErrorBars[len(g.U)+u.Index][0]
 			default:
 				values, bar = g.U[u.Index][0], g.ErrorBars[u.Index][0]
+				for j := range places {
+					local = append(local, g.ErrorBar(u.Index, 0, j))
+				}
 			}
-			c.values, c.bars = append(c.values, values), append(c.bars, bar)
+			c.values, c.bars, c.local = append(c.values, values), append(c.bars, bar), append(c.local, local)
 		}
 	}
 	for n := len(columns) - 1; n > 0; n-- {
@@ -72,7 +83,7 @@ func modulus(re, im column) column {
 	}
 	abs := column{name: "abs" + strings.TrimPrefix(im.name, "im"), ofTimeAlone: im.ofTimeAlone, bars: hypot(re.bars, im.bars)}
 	for i := range re.values {
-		abs.values = append(abs.values, hypot(re.values[i], im.values[i]))
+		abs.values, abs.local = append(abs.values, hypot(re.values[i], im.values[i])), append(abs.local, hypot(re.local[i], im.local[i]))
 	}
 	return abs
 }

@@ -36,7 +36,7 @@ func (s summary) readings() (list []reading) {
 			list = append(list, reading{c.name + "(t)", c.values[0][0], c.bars[0]})
 		}
 		for k := 0; k < len(s.places) && !c.ofTimeAlone; k++ {
-			list = append(list, reading{placeLabel(c.name, s.places[k]), c.values[0][k], c.bars[0]})
+			list = append(list, reading{placeLabel(c.name, s.places[k]), c.values[0][k], c.bar(0, k)})
 		}
 	}
 	if s.gridSummary == nil {
@@ -48,7 +48,7 @@ func (s summary) readings() (list []reading) {
 				list = append(list, reading{placeLabel(c.name, t), c.values[i][0], c.bars[i]})
 			}
 			for k := 0; k < len(s.places) && !c.ofTimeAlone; k++ {
-				list = append(list, reading{c.name + "(" + cell(s.places[k]) + ", " + cell(t) + ")", c.values[i][k], c.bars[i]})
+				list = append(list, reading{c.name + "(" + cell(s.places[k]) + ", " + cell(t) + ")", c.values[i][k], c.bar(i, k)})
 			}
 		}
 	}
