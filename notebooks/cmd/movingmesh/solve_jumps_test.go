@@ -27,7 +27,7 @@ func TestSolveReportsJumps(t *testing.T) {
 		t.Errorf("%v in %+v", err, out)
 	}
 	out = callSolve(t.Context(), path, "-at", "0.1", "-at", "0.583333")
-	for _, line := range []string{`jumps +0\.583\d{0,3}`, `conserved_form +u_t = .*u\^2.*_x`, `u\(0\.1\) +0\.66\d+`, `u\(0\.583333\) +0(\.\d)?`, `error_estimate +0\.[3-7]\d?`} {
+	for _, line := range []string{`jumps +0\.583\d{0,3}`, `conserved_form +u_t = \(-u\^.+\)_x`, `u\(0\.1\) +0\.66\d+`, `u\(0\.583333\) +0(\.\d)?`, `error_estimate +0\.[3-7]\d?`} {
 		if !regexp.MustCompile(`(?m)^` + line + `$`).MatchString(out.stdout) {
 			t.Errorf("no line %s in\n%s", line, out.stdout)
 		}
