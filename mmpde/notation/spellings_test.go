@@ -206,7 +206,7 @@ func BenchmarkMegabyte(b *testing.B) {
 		"numbers": "1+", "names": "u+", "calls": "sin(u)+", "latex": `\frac{\partial u}{\partial x}+`, "lines": "a=1\n", "comments": "% a\n", "spaces": " ",
 		"brackets": "(u)", "greek": "εu ",
 	} {
-		for size, count := range map[string]int{"whole": (1<<20 - 200) / len(piece), "respelt": 49_000 / len(piece)} {
+		for size, count := range map[string]int{"whole": (1<<20 - 200) / len(piece), "respelt": 19_000 / len(piece)} {
 			text := "u_t = u_xx + " + strings.Repeat(piece, count) + "0" + rest
 			b.Run(name+"/"+size, func(b *testing.B) {
 				for b.Loop() {

@@ -23,9 +23,9 @@ func findHeads(lines [][]token) heads {
 		depth := 0
 		for i, t := range line {
 			switch {
-			case t.is("(", "[", "{"):
+			case t.opens():
 				depth++
-			case t.is(")", "]", "}"):
+			case t.closes():
 				depth--
 			case t.kind != name || depth != 0 || i > 0 && !line[i-1].is(",", ";") && line[i-1].text != "and":
 			case t.text == "complex" && line[i+1].kind == name:
@@ -51,7 +51,10 @@ func findHeads(lines [][]token) heads {
 
 // splitGreek reads εu as ε u and iψ_t as i ψ_t, unless the whole is itself defined.
 func (h heads) splitGreek(line []token) []token {
-	var out []token
+	if !slices.ContainsFunc(line, func(t token) bool { return t.kind == name && strings.ContainsFunc(t.text, isGreek) }) {
+		return line
+	}
+	out := make([]token, 0, 2*len(line))
 	for _, t := range line {
 		for t.kind == name {
 			factor := h.firstFactor(t.text)
@@ -69,7 +72,7 @@ func (h heads) splitGreek(line []token) []token {
 	return slices.Clip(out)
 }
 
-func isGreek(r rune) bool { return unicode.Is(unicode.Greek, r) }
+func isGreek(r rune) bool { return r > unicode.MaxASCII && unicode.Is(unicode.Greek, r) }
 
 // firstFactor returns a known name that a text starts with, if it or the next letter is Greek.
 func (h heads) firstFactor(text string) string {

@@ -44,12 +44,12 @@ func matchBrackets(line []token) {
 	var open []int
 	for i, t := range line {
 		switch last := len(open) - 1; {
-		case t.is("(", "[", "{"):
+		case t.opens():
 			open = append(open, i)
 		case last < 0:
 		case t.is(","):
 			line[open[last]].hasComma = true
-		case t.is(")", "]", "}"):
+		case t.closes():
 			line[open[last]].length, open = i-open[last], open[:last]
 		}
 	}
@@ -64,9 +64,9 @@ type parser struct {
 	inBars     bool
 }
 
-func (p *parser) peek(ahead int) token { return p.tokens[min(p.i+ahead, len(p.tokens)-1)] }
+func (p *parser) peek(ahead int) *token { return &p.tokens[min(p.i+ahead, len(p.tokens)-1)] }
 
-func (p *parser) next() token {
+func (p *parser) next() *token {
 	t := p.peek(0)
 	p.i = min(p.i+1, len(p.tokens)-1)
 	return t
@@ -164,7 +164,7 @@ func (p *parser) unexpected() {
 		t.FailComma()
 	case t.kind == endOfLine:
 		t.Fail("complete it, on the same line", "the line ends in the middle of an expression")
-	case t.is(")", "]", "}"):
+	case t.closes():
 		t.Fail("check the brackets, and that nothing is missing before this one", "%s is not expected here", t.text)
 	case t.kind == subscript:
 		t.Fail("put what is differentiated in brackets, as in (u^2)_x", "it is unclear what this subscript belongs to")

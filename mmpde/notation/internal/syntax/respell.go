@@ -10,7 +10,7 @@ import (
 
 // maxRespelt is the most tokens that are respelt, which bounds the time that it takes.
 // A longer text must be in the notation itself.
-const maxRespelt = 50_000
+const maxRespelt = 20_000
 
 // A respeller turns the spellings of textbooks, LaTeX and programming languages into the
 // notation, so that one grammar reads them all. Each new token has the place of what it replaces.
@@ -245,7 +245,8 @@ func (r *respeller) noticeHead(text string, rest phrase, mentions int) {
 	}
 	list := args.arguments()
 	allNames := !slices.ContainsFunc(list, func(arg phrase) bool { return len(arg) != 1 || arg[0].kind != name })
-	if r.isOperator(text) && !(allNames && r.hasRate) {
+	// So must diff(u, t) = ..., unless diff is itself an unknown.
+	if first := args.inner.at(0); r.isOperator(text) && !(allNames && r.hasRate) && r.by[text] == "" && first.kind != number && !r.isVariable(first.text) {
 		return
 	}
 	r.own[text], r.functions[text] = true, r.functions[text] || allNames
@@ -254,7 +255,8 @@ func (r *respeller) noticeHead(text string, rest phrase, mentions int) {
 	switch {
 	case allNames:
 		for _, arg := range list {
-			r.own[arg[0].text] = r.own[arg[0].text] || !arg[0].named("inf", "Inf", "infinity", "oo", "Pi", "PI", "pi")
+			// The Inf of u(Inf, t) = 0 is a place, and no argument.
+			r.own[arg[0].text] = r.own[arg[0].text] || r.by[base] == "" || constants[arg[0].text] == "" && !arg[0].named("inf", "pi")
 		}
 	case len(list) > 1:
 		r.fields[base] = true

@@ -40,17 +40,28 @@ type token struct {
 	isLetter     bool // it is one of LaTeX's, so no function
 }
 
-func (t token) opens() bool  { return t.is("(", "[", "{") }
-func (t token) closes() bool { return t.is(")", "]", "}") }
+func (t token) opens() bool {
+	return t.kind == symbol && (t.text == "(" || t.text == "[" || t.text == "{")
+}
+func (t token) closes() bool {
+	return t.kind == symbol && (t.text == ")" || t.text == "]" || t.text == "}")
+}
 
 func (t token) is(symbols ...string) bool {
-	return t.kind == symbol && slices.Contains(symbols, t.text)
+	if t.kind == symbol {
+		for _, s := range symbols {
+			if s[0] == t.text[0] && s == t.text { // The first test saves a call.
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // plain maps what people paste to what they would have typed.
 func plain(r rune) rune {
 	switch {
-	case r >= ' ' && r <= '~':
+	case unicode.Is(unicode.Greek, r) && r < '𝐀':
 		return r
 	case r == '∆': // the increment sign
 		return 'Δ'
@@ -90,29 +101,39 @@ func inName(r rune) bool   { return isLetter(r) || isDigit(r) || unicode.Is(unic
 
 // A scanner splits one line into tokens.
 type scanner struct {
-	raw     []rune
-	line, i int
+	text       string
+	raw, plain []rune
+	line, i    int
 }
 
 func (s *scanner) peek(ahead int) rune {
 	if s.i+ahead >= len(s.raw) {
 		return -1
 	}
-	return plain(s.raw[s.i+ahead])
+	return s.plain[s.i+ahead]
 }
 
 func (s *scanner) here() Position { return Position{s.line, s.i + 1} }
 
 func (s *scanner) run(belongs func(rune) bool) string {
-	var b strings.Builder
-	for ; s.i < len(s.raw) && belongs(s.peek(0)); s.i++ {
-		b.WriteRune(s.peek(0))
+	start := s.i
+	for s.i < len(s.plain) && belongs(s.plain[s.i]) {
+		s.i++
 	}
-	return b.String()
+	if len(s.text) == len(s.raw) { // ASCII needs no copy.
+		return s.text[start:s.i]
+	}
+	return string(s.plain[start:s.i])
 }
 
 func scan(line int, text string) []token {
-	s := scanner{raw: []rune(text), line: line}
+	s := scanner{text: text, raw: []rune(text), line: line}
+	s.plain = slices.Clone(s.raw)
+	for i, r := range s.raw {
+		if r < ' ' || r > '~' {
+			s.plain[i] = plain(r)
+		}
+	}
 	tokens := make([]token, 0, min(len(s.raw)+1, 16))
 	for depth := 0; ; {
 		start := s.i
@@ -176,7 +197,7 @@ func (s *scanner) token(t *token, startsArgument bool) {
 		}
 		t.kind, t.text = quoted, string(s.raw[start:s.i])
 		s.i++
-	case strings.ContainsRune(superscripts, r):
+	case r > '~' && strings.ContainsRune(superscripts, r):
 		digits := strings.Map(func(c rune) rune { return rune(ordinary[slices.Index([]rune(superscripts), c)]) },
 			s.run(func(c rune) bool { return strings.ContainsRune(superscripts, c) }))
 		value, err := strconv.ParseFloat(digits, 64)
@@ -200,7 +221,7 @@ func (s *scanner) token(t *token, startsArgument bool) {
 		if at < 0 {
 			t.Fail(mendCharacter(r), "the character %q has no meaning here", r)
 		}
-		t.kind, t.text, t.orEqual = symbol, (ownSymbols + otherSymbols)[at:at+utf8.RuneLen(r)], strings.ContainsRune("≤⩽≦≥⩾≧", s.raw[s.i])
+		t.kind, t.text, t.orEqual = symbol, (ownSymbols + otherSymbols)[at:at+utf8.RuneLen(r)], (r == '<' || r == '>') && strings.ContainsRune("≤⩽≦≥⩾≧", s.raw[s.i])
 		s.i++
 	}
 }
@@ -297,7 +318,7 @@ func (s *scanner) subscript() string {
 	default:
 		return s.run(inName)
 	}
-	letters := inSubscript.Replace(strings.Map(plain, string(s.raw[start:s.i])))
+	letters := inSubscript.Replace(string(s.plain[start:s.i]))
 	if strings.ContainsFunc(letters, func(c rune) bool { return !inName(c) }) {
 		return ""
 	}

@@ -191,7 +191,7 @@ func (r *respeller) conjunction(p phrase, i int) (phrase, int) {
 		return comma, i + 1
 	case r.says(it, "subject") && next.named("to"):
 		return comma, i + 2
-	case r.says(it, "with", "where", "let", "Let") && (next.kind == name || next.kind == number || next.kind == endOfLine):
+	case r.says(it, "with", "where", "let", "Let") && !r.loose[it.text] && (next.kind == name || next.kind == number || next.kind == endOfLine):
 		return comma, i + 1
 	case it.named("for") && r.says(next, "all", "every"):
 		return phrase{it}, i + 2
