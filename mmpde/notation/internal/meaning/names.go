@@ -23,9 +23,9 @@ type definition struct {
 
 // split parts a name such as u_xt into u and the letters of its derivatives.
 func (r *reader) split(name string) (base, letters string) {
-	for base = name; r.definitions[base] == nil; {
+	for base = name; strings.Contains(base, "_") && r.definitions[base] == nil; {
 		i := strings.LastIndex(base, "_")
-		if i < 0 || strings.Trim(base[i+1:], r.Space+"t") != "" {
+		if strings.Trim(base[i+1:], r.Space+"t") != "" {
 			break
 		}
 		base, letters = base[:i], base[i+1:]+letters
@@ -51,13 +51,15 @@ func (r *reader) findUses() map[string]*use {
 			return new(use)
 		}
 		base, _ := r.split(n.Text)
-		if uses[base] == nil {
-			uses[base] = &use{first: n.Position}
+		u := uses[base]
+		if u == nil {
+			u = &use{first: n.Position}
+			uses[base] = u
 		}
-		if n.Line < uses[base].first.Line {
-			uses[base].first = n.Position
+		if n.Line < u.first.Line {
+			u.first = n.Position
 		}
-		return uses[base]
+		return u
 	}
 	visit := func(n *syntax.Node) {
 		switch n.Kind {
@@ -83,7 +85,7 @@ func (r *reader) findUses() map[string]*use {
 		if e.Left.Kind == syntax.Name {
 			own := of(e.Left)
 			own.assigned = own.assigned || !strings.Contains(e.Left.Text, "_")
-			e.Right.Walk(func(n *syntax.Node) { own.inOwnStatement = own.inOwnStatement || of(n) == own })
+			e.Right.Walk(func(n *syntax.Node) { own.inOwnStatement = own.inOwnStatement || n.Kind == syntax.Name && of(n) == own })
 		}
 	}
 	for _, interval := range r.allRanges() {

@@ -61,6 +61,9 @@ func (r *respeller) truth(p phrase, isClosed bool) phrase {
 		if len(low) == 0 || len(high) == 0 {
 			p[i].Fail("supply it", "a side of this inequality is missing")
 		}
+		if k > 0 && low.holds(func(it item) bool { return it.builtIn && it.named("step") }) { // It is written twice, so nesting would double it each time.
+			p[i].Fail("give it a name, on a line of its own", "a condition cannot stand in the middle of a chain of inequalities")
+		}
 		if p[i].is(">") {
 			low, high = high, low
 		}

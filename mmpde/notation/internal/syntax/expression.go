@@ -112,6 +112,8 @@ func (p *parser) postfix() *Node {
 	defer func() { p.depth = depth }()
 	for {
 		switch t := p.peek(0); {
+		case t.is("+", "-", "*", "/", ")"): // at once, as it is usual
+			return n
 		case t.kind == subscript && n.Kind != Number && !t.spaced:
 			n = wrap(Subscript, n.Position, n)
 			n.Text = strings.ReplaceAll(p.next().text, "_", "")
@@ -233,7 +235,11 @@ func (p *parser) primary() (n *Node) {
 	case t.kind == number, t.kind == name, t.kind == quoted:
 		p.next()
 		kind := [...]Kind{number: Number, name: Name, quoted: Quoted}[t.kind]
-		return &Node{Position: t.Position, Kind: kind, Text: t.text, Value: t.value, BuiltIn: t.builtIn && p.peek(0).opens()}
+		if len(p.leaves) == 0 {
+			p.leaves = make([]Node, 64)
+		}
+		n, p.leaves = &p.leaves[0], p.leaves[1:]
+		*n = Node{Position: t.Position, Kind: kind, Text: t.text, Value: t.value, BuiltIn: t.builtIn && p.peek(0).opens()}
 	case t.is("(", "[", "{"):
 		p.bracketed(func() { n = wrap(Group, t.Position, p.sum()) })
 	case t.is("|"):

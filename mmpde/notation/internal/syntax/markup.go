@@ -111,7 +111,7 @@ func (u *unwrapper) finish(end token) {
 	}
 	if len(u.line) > 0 && (u.line[0].is("+", "-") && u.isLaTeX[end.Line] && len(u.lines) > 0 && !slices.ContainsFunc(nest(u.line), item.isRelation)) {
 		before := u.lines[len(u.lines)-1] // An equation runs on after \\.
-		u.line, u.lines = slices.Concat(before[:len(before)-1], u.line), u.lines[:len(u.lines)-1]
+		u.line, u.lines = append(before[:len(before)-1], u.line...), u.lines[:len(u.lines)-1]
 	}
 	line := append(u.line, token{Position: end.Position})
 	if slices.ContainsFunc(line, func(t token) bool { return t.is("±") }) {

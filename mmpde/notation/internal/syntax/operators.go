@@ -185,7 +185,7 @@ func (r *respeller) diff(p phrase, i int) (phrase, int) {
 // lettersOf reads x, 2 or x, x or (x, 2) as xx.
 func (r *respeller) lettersOf(p phrase) (letters string) {
 	last := ""
-	for _, it := range p.flatten(nil, maxRespelt*maxChain) {
+	for _, it := range p.flatten(nil, maxWritten) {
 		switch {
 		case it.kind == name && r.isVariable(it.text) && len(letters) < maxName:
 			letters, last = letters+it.text, it.text

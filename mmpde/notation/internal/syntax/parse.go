@@ -19,6 +19,9 @@ func parse(text string, problem *respeller) *File {
 		if tokens := scan(number, line); len(tokens) > 1 {
 			lines, count = append(lines, tokens), count+len(tokens)
 		}
+		if count > maxRespelt && len(lines) > maxStatements { // The parser will refuse it before here.
+			break
+		}
 	}
 	file := new(File)
 	if count <= maxRespelt {
@@ -62,6 +65,7 @@ type parser struct {
 	i, depth   int
 	statements int
 	inBars     bool
+	leaves     []Node // allocated many at a time, as most nodes are leaves
 }
 
 func (p *parser) peek(ahead int) *token { return &p.tokens[min(p.i+ahead, len(p.tokens)-1)] }

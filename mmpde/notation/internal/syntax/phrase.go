@@ -180,7 +180,7 @@ func (p phrase) flatten(tokens []token, limit int) []token {
 // String spells p for a message.
 func (p phrase) String() string {
 	var b strings.Builder
-	tokens := p.flatten(nil, maxRespelt*maxChain)
+	tokens := p.flatten(nil, maxWritten)
 	for i, t := range tokens {
 		if i > 0 && !t.is(",", ";") && !t.closes() && !tokens[i-1].opens() && (t.spaced || t.is("=") || tokens[i-1].is("=", ",", ";")) {
 			b.WriteByte(' ')

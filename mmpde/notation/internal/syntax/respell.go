@@ -12,6 +12,9 @@ import (
 // A longer text must be in the notation itself.
 const maxRespelt = 20_000
 
+// maxWritten is the most that they may become.
+const maxWritten = 4 * maxRespelt
+
 // A respeller turns the spellings of textbooks, LaTeX and programming languages into the
 // notation, so that one grammar reads them all. Each new token has the place of what it replaces.
 //
@@ -47,7 +50,7 @@ type vocabulary struct {
 
 // respell returns lines in the notation, which like the given ones end in an endOfLine.
 // A formula has the names of its problem too.
-func (r *respeller) respell(scanned [][]token, problem *respeller) (out [][]token) {
+func (r *respeller) respell(scanned [][]token, problem *respeller) [][]token {
 	r.isLaTeX, r.assigns = map[int]bool{}, map[int]bool{}
 	var lines []phrase
 	var ends []token
@@ -70,6 +73,7 @@ func (r *respeller) respell(scanned [][]token, problem *respeller) (out [][]toke
 	all(r.nabla, r.integral, r.letters)
 	all(r.evaluated)
 	each(r.placed)
+	flattenAll(lines, ends) // refuses at once what has grown too much
 	r.learn(lines, problem)
 	all(r.prime)
 	r.joinPieces(lines)
@@ -77,7 +81,11 @@ func (r *respeller) respell(scanned [][]token, problem *respeller) (out [][]toke
 	all(r.masks)
 	each(r.choose)
 	r.refuseForeign(lines)
-	room := maxChain * maxRespelt
+	return flattenAll(lines, ends)
+}
+
+func flattenAll(lines []phrase, ends []token) (out [][]token) {
+	room := maxWritten
 	for i, line := range lines {
 		if len(line) > 0 {
 			out = append(out, append(line.flatten(nil, room), ends[i]))

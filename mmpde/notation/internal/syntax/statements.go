@@ -187,7 +187,7 @@ func (r *respeller) conjunction(p phrase, i int) (phrase, int) {
 			return nil, i + 1
 		}
 		return comma, i + 1
-	case it.is(".") && next.spaced && next.kind != endOfLine && p[i:].index("=") > 0: // a full stop
+	case it.is(".") && next.spaced && next.kind != endOfLine && p[i:min(i+maxName, len(p))].index("=") > 0: // a full stop
 		return comma, i + 1
 	case r.says(it, "subject") && next.named("to"):
 		return comma, i + 2
@@ -281,11 +281,10 @@ func (r *respeller) placed(p phrase) phrase {
 	if !slices.ContainsFunc(clauses, isPlace) {
 		return p
 	}
-	var out phrase
-	var equations, places, others []phrase
+	var out, equations, places, others []phrase
 	isPrefix := false
 	flush := func() {
-		if len(places) > maxChain {
+		if len(places)*max(len(equations), 1) > maxChain {
 			places[0][0].Fail("write them on several lines", "more than %d things are chained here", maxChain)
 		}
 		var statements []phrase
@@ -297,7 +296,7 @@ func (r *respeller) placed(p phrase) phrase {
 		if statements == nil {
 			statements = slices.Concat(equations, places, others)
 		}
-		out, equations, places, others = join(";", slices.Concat([]phrase{out}, statements)...), nil, nil, nil
+		out, equations, places, others = append(out, statements...), nil, nil, nil
 	}
 	for _, c := range clauses {
 		switch {
@@ -319,7 +318,7 @@ func (r *respeller) placed(p phrase) phrase {
 		}
 	}
 	flush()
-	return out
+	return join(";", out...)
 }
 
 // place returns an equation at a place or a time, such as x = 0. A definition is left alone.
