@@ -9,6 +9,13 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde"
 )
 
+func TestSpecialFunctionsAreTypeset(t *testing.T) {
+	latex := parse(t, "u_t = u_xx + besselk(1, 1 + x) gamma(2 + u)"+rest).LaTeX()
+	if !strings.Contains(latex, `{K}_{1}\left(`) || !strings.Contains(latex, `\Gamma \left(`) {
+		t.Error(latex)
+	}
+}
+
 // The values and first two derivatives are mpmath's, at 30 digits.
 func TestSpecialFunctions(t *testing.T) {
 	for _, c := range []struct {

@@ -35,7 +35,7 @@ func spellings(t testing.TB) (groups [][]string) {
 
 // completed adds to a text the usual statements that its group's first lacks.
 func completed(text, first string) string {
-	for _, usual := range [][2]string{{`u_t =`, "u_t = u_xx"}, {`< x <`, "0 < x < 1"}, {`< t|t >`, "0 < t < 1"}, {`u\(x, 0\)`, start}, {`\(1, t\)`, ends}} {
+	for _, usual := range [][2]string{{`u_t =`, "u_t = u_xx"}, {`< x <`, "0 < x < 1"}, {`< t|t >`, "0 < t < 1"}, {`u\(x, 0\)`, start}, {`\((1|s|inf), t\)`, ends}} {
 		isStated := usual[0] == `u_t =` && strings.Contains(text, "u_t") // with its range
 		if !isStated && !regexp.MustCompile(usual[0]).MatchString(first) {
 			text += "\n" + usual[1]
@@ -71,7 +71,7 @@ func samples(m *notation.Model) (values []float64) {
 }
 
 func same(a, b []float64) bool {
-	return slices.EqualFunc(a, b, func(a, b float64) bool { return math.Abs(a-b) < 1e-8 })
+	return slices.EqualFunc(a, b, func(a, b float64) bool { return a == b || math.Abs(a-b) < 1e-8 })
 }
 
 func TestSpellingsMeanTheSame(t *testing.T) {
@@ -121,6 +121,9 @@ func TestSpellingsThatAreRefused(t *testing.T) {
 		{"NDSolve[{D[u[x,t],t] == D[u[x,t],x,x], u[x,0] == Exp[-x], Derivative[1,0][u][0,t] == 0}, u, {x,0,1}, {t,0,2}]", "1:1",
 			"write u_t = u_xx; u(x, 0) = exp(-x); u_x(0, t) = 0; 0 < x < 1; 0 < t < 2"},
 		{"sol = NDSolveValue[{D[u[t, x], t] == D[u[t, x], x, x], u[0, x] == x, u[t, 1] == 0}, u, {t, 0, 2}, {x, 0, 1}]", "1:7", "u_t = u_xx; u(x, 0) = x; u(1, t) = 0"},
+		{"heat = D[u[x, t], t] == If[x < 0, 1, 2] D[u[x, t], x, x];", "1:8", "write u_t = "},
+		{"sol := pdsolve(PDE, IBC, numeric);", "1:8", "Maple"},
+		{"u_t = u_xx + " + strings.Repeat("(0 < ", 99) + "x" + strings.Repeat(" < 1)", 99), "1:516", "middle of a chain"},
 		{"pde := diff(u(x,t),t) = diff(u(x,t),x$2);", "1:1", "write u_t = u_xx"},
 		{"diff(u(x,t),t) = diff(u(x,t),x,x)", "1:1", "write u_t = u_xx"},
 		{"pdsolve(diff(u(x,t),t) = diff(u(x,t),x,x), {D[1](u)(0,t) = 0}, numeric, time = t);", "1:1", "write u_t = u_xx; u_x(0, t) = 0"},
@@ -136,6 +139,7 @@ func TestSpellingsThatAreRefused(t *testing.T) {
 func TestSpellingsThatAreDoubted(t *testing.T) {
 	for text, says := range map[string]string{
 		"u_t = d*u_xx + 2.0d-1\nd = 0.5": "2.0d-1 is read as a product with your d",
+		"2. u_t = u_xx":                  "2. is read as a factor",
 		"u_t = u_xx    (2.1)":            "(2.1) is read as a factor",
 		"u_t = u_xx + u.*sinc(x)":        "sin(x)/x",
 	} {
@@ -213,6 +217,34 @@ func BenchmarkMegabyte(b *testing.B) {
 					_, _ = notation.Parse(text)
 				}
 			})
+		}
+	}
+}
+
+func TestPrimesWithNoTime(t *testing.T) {
+	want := samples(parse(t, "-(k u_x)_x = u_xx + 1; u(0) = 0; u_x(1) = 2; k = 1 + x; 0 < x < 1"))
+	for _, text := range []string{
+		"-(k u')' = u''(x) + 1; u(0) = 0; u'(1) = 2",
+		"Δu = -1 - (k u_x)_x; u(0) = 0; u_x(1) = 2",
+		"-d/dx(k du/dx) = d2u/dx2 + 1; u = 0 at x = 0; u' = 2 at x = 1",
+		`-\nabla \cdot (k \nabla u) = \Delta u + 1; u(0) = 0; \frac{du}{dx}(1) = 2`,
+	} {
+		if got := samples(parse(t, text+"; k = 1 + x; x in [0, 1]")); !same(got, want) {
+			t.Errorf("%s gives %v, want %v", text, got, want)
+		}
+	}
+}
+
+func TestFormulasKnowTheProblemsNames(t *testing.T) {
+	m := parse(t, "u_t = gamma u_xx\ngamma = 2"+rest)
+	frame := mmpde.Frame{X: []float64{0, 1}, U: [][]float64{{0, 0}}}
+	for text, want := range map[string]float64{"gamma(1 + 3)": 8, "math.gamma(1 + 3)": 6, "besselj(0, 0)": 1} {
+		q, _, err := m.Formula(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := q.At(frame, 0); got != want {
+			t.Errorf("%s is %g, %v", text, got, err)
 		}
 	}
 }

@@ -103,7 +103,7 @@ func (r *reader) asDefinition(e syntax.Equation, uses map[string]*use) *definiti
 	if head.Kind == syntax.Call {
 		head, args = head.Args[0], head.Args[1:]
 	}
-	if head.Kind != syntax.Name {
+	if head.Kind != syntax.Name || head.BuiltIn {
 		return nil
 	}
 	d := &definition{Position: e.Position, name: head.Text, body: e.Right}

@@ -16,6 +16,7 @@ func (r *respeller) differentiate(at item, operand phrase, letters string) phras
 			at.Fail("write it as a system", "there are too many derivatives here")
 		}
 		out := phrase{at.as(name, base+"_"+before+letters)}
+		out[0].isDerivative = true
 		if isCall && !r.isPoint(args) {
 			out = append(out, args)
 		}
@@ -143,7 +144,9 @@ func (r *respeller) leibniz(p phrase, i int) (phrase, int) {
 		d, used := r.numerator(above, 0)
 		letters, all := r.denominator(below, 0, d.order)
 		if used == 0 || all < len(below) || used < len(above) && d.operand == nil || r.isQuotient(above[0], below[0]) {
-			return write(it, "(<A>/<B>)", above, below), end
+			quotient := write(it, "(<A>/<B>)", above, below)
+			quotient[0].builtIn = true
+			return quotient, end
 		}
 		d.operand = append(d.operand, above[used:]...)
 		return r.quotient(p, it, d, letters, end)
@@ -191,6 +194,25 @@ func fraction(p phrase, i int) (above, below phrase, end int) {
 		return phrase{it}
 	}
 	return part(p.at(i + 1)), part(p.at(i + 2)), i + 3
+}
+
+// flattened respells ∂t u, ∂xxu and ∂x²u, whose subscripts were lost in copying. It must follow
+// leibniz, which takes the ∂x of ∂u/∂x.
+func (r *respeller) flattened(p phrase, i int) (phrase, int) {
+	it, word := p[i], p.at(i+1)
+	if !it.is("∂") || word.kind != name || p.at(i-1).is("/") {
+		return nil, 0
+	}
+	operand := strings.TrimLeftFunc(word.text, func(c rune) bool { return r.isVariable(string(c)) })
+	letters := strings.TrimSuffix(word.text, operand)
+	switch n, end := order(p, i+2); {
+	case letters == "" || operand != "" && !r.own[operand]:
+		return nil, 0
+	case operand == "":
+		return r.applied(p, it, end, strings.Repeat(letters, n))
+	}
+	with, used := r.applied(slices.Concat(phrase{word.as(name, operand)}, p[i+2:min(i+maxChain, len(p))]), it, 0, letters)
+	return with, i + 1 + used
 }
 
 // primes counts those from i on.

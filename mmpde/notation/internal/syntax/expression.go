@@ -159,7 +159,7 @@ func (p *parser) isCalled(n *Node) bool {
 	if n.Kind == Number || n.Kind == Call || n.Kind == Power {
 		return false
 	}
-	if n.BuiltIn {
+	if n.Kind == Name && n.BuiltIn {
 		return true
 	}
 	if n.Kind == Name && p.isFunction(n.Text) {
@@ -172,7 +172,7 @@ func (p *parser) isCalled(n *Node) bool {
 	if p.peek(0).hasComma {
 		return true
 	}
-	if n.Kind != Name && n.Kind != Prime {
+	if n.Kind != Name && n.Kind != Prime || length == 2 && p.peek(1).isDerivative {
 		return false
 	}
 	isHead := n.Position == p.tokens[0].Position && p.peek(length+1).is("=")
@@ -242,6 +242,7 @@ func (p *parser) primary() (n *Node) {
 		*n = Node{Position: t.Position, Kind: kind, Text: t.text, Value: t.value, BuiltIn: t.builtIn && p.peek(0).opens()}
 	case t.is("(", "[", "{"):
 		p.bracketed(func() { n = wrap(Group, t.Position, p.sum()) })
+		n.BuiltIn = t.builtIn
 	case t.is("|"):
 		p.bracketed(func() { n = call("abs", t.Position, p.sum()) })
 	case p.accept("√"):

@@ -113,29 +113,10 @@ func (u *unwrapper) finish(end token) {
 		before := u.lines[len(u.lines)-1] // An equation runs on after \\.
 		u.line, u.lines = append(before[:len(before)-1], u.line...), u.lines[:len(u.lines)-1]
 	}
-	line := append(u.line, token{Position: end.Position})
-	if slices.ContainsFunc(line, func(t token) bool { return t.is("±") }) {
-		u.lines = append(u.lines, withSign(line, "-"))
-		line = withSign(line, "+")
-	}
-	if len(line) > 1 {
-		u.lines = append(u.lines, line)
+	if len(u.line) > 0 {
+		u.lines = append(u.lines, append(u.line, token{Position: end.Position}))
 	}
 	u.line, u.depth = nil, 0
-}
-
-// withSign returns one of the two lines that u(±1, t) = 0 stands for.
-func withSign(line []token, sign string) (out []token) {
-	for i, t := range line {
-		if t.is("±") && i > 0 && line[i-1].is("(", "=", "→") && sign == "+" {
-			continue
-		}
-		if t.is("±") {
-			t.text = sign
-		}
-		out = append(out, t)
-	}
-	return out
 }
 
 // gap is a wide space, which may part two statements.
@@ -189,6 +170,8 @@ func (u *unwrapper) take(rest []token) int {
 	case t.is("$") && u.depth > 0 && next.kind == number: // Maple's x$2
 		u.markForeign(item{token: t})
 		u.putText(t, ",")
+	case t.is("~") && u.isLaTeX[t.Line]:
+		u.gap = true
 	case t.is("$"):
 		u.gap = true
 		if next.is("$") && next.spaced {

@@ -31,14 +31,14 @@ func (r *respeller) operate(p phrase, operator item, i int, inner rule, apply fu
 	default:
 		operator.Fail("put it in brackets, as in (u^2)_x", "it is unclear what this differentiates")
 	}
-	next, more := p.at(end), p[end:min(end+2, len(p))]
+	next := p.at(end)
 	isScaled := next.is("*", "/") && (p.at(end+1).kind == number || it.isBracket() || p.at(end+1).is("∇") && operator.is("∇"))
 	isFactor := next.kind == name && !r.says(next, keywords...) || next.kind == number || next.kind == command || next.is("∂", "∇", "√") ||
 		next.isBracket() && len(next.arguments()) == 1 && !next.inner.holds(item.isRelation)
 	if isFactor || next.is("*", "/", "^") && !isScaled || next.kind == superscript {
-		if isFactor || next.kind == superscript {
-			more = write(next, "...")
-			more[0].spaced = true
+		more := p[end:min(end+maxChain, len(p))]
+		if last := more[1:].index("+", "-", "=", ",", ";"); last >= 0 {
+			more = more[:last+1]
 		}
 		operator.failAmbiguous("how far this derivative reaches", apply(phrase{bracket(it, slices.Concat(operand, more))}), slices.Concat(phrase{bracket(it, apply(operand))}, more))
 	}

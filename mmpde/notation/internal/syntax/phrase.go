@@ -59,6 +59,14 @@ func (p phrase) split(parts func(item) bool) (list []phrase) {
 	}
 }
 
+// eachPart changes the parts of p that a symbol separates.
+func (p phrase) eachPart(separator string, change func(phrase) phrase) (out phrase) {
+	for i := p.index(separator); i >= 0; i = p.index(separator) {
+		out, p = append(append(out, change(p[:i])...), p[i]), p[i+1:]
+	}
+	return append(out, change(p)...)
+}
+
 func (it item) arguments() []phrase { return it.inner.split(func(it item) bool { return it.is(",") }) }
 
 // holds reports whether any item, however deep, passes a test.
@@ -188,6 +196,8 @@ func (p phrase) String() string {
 		switch {
 		case t.kind == superscript:
 			b.WriteString("^" + t.text)
+		case t.kind == command:
+			b.WriteString(`\` + t.text)
 		case t.opens():
 			b.WriteByte('(')
 		case t.closes():

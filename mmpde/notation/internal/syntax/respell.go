@@ -41,6 +41,7 @@ type vocabulary struct {
 	functions map[string]bool
 	loose     map[string]bool   // in an equation 0 = ..., which may make it an unknown
 	fields    map[string]bool   // read at a place and a time, or differentiated by the place
+	ofTime    map[string]bool   // given a value at one time, as in s(0) = 1
 	started   map[string]bool   // given an initial value that depends on the place
 	by        map[string]string // the letters that it is differentiated by
 	hasRate   bool              // something is differentiated by t, or has a prime
@@ -70,9 +71,9 @@ func (r *respeller) respell(scanned [][]token, problem *respeller) [][]token {
 	r.learn(lines, problem)
 	all(r.number, r.leibniz, r.method, r.byPosition, r.diff, r.word)
 	r.learn(lines, problem)
-	all(r.nabla, r.integral, r.letters)
+	all(r.flattened, r.nabla, r.integral, r.letters)
 	all(r.evaluated)
-	each(r.placed)
+	each(func(p phrase) phrase { return p.eachPart(";", r.placed) })
 	flattenAll(lines, ends) // refuses at once what has grown too much
 	r.learn(lines, problem)
 	all(r.prime)
@@ -163,7 +164,7 @@ func (r *respeller) learn(lines []phrase, problem *respeller) {
 	}
 	r.findCoordinates(lines)
 	set := func() map[string]bool { return map[string]bool{} }
-	r.vocabulary = vocabulary{own: set(), numbers: set(), functions: set(), loose: set(), fields: set(), started: set(), by: map[string]string{}}
+	r.vocabulary = vocabulary{own: set(), numbers: set(), functions: set(), loose: set(), fields: set(), ofTime: set(), started: set(), by: map[string]string{}}
 	mentions := map[string]int{}
 	for _, line := range lines {
 		isConstraint := false
@@ -266,7 +267,9 @@ func (r *respeller) noticeHead(text string, rest phrase, mentions int) {
 			// The Inf of u(Inf, t) = 0 is a place, and no argument.
 			r.own[arg[0].text] = r.own[arg[0].text] || r.by[base] == "" || constants[arg[0].text] == "" && !arg[0].named("inf", "pi")
 		}
-	case len(list) > 1:
+	case len(list) == 1:
+		r.ofTime[base] = r.hasTime && !args.inner.holds(item.isRelation)
+	default:
 		r.fields[base] = true
 		r.started[base] = r.started[base] || !list[len(list)-1].at(0).named("t")
 	}
@@ -283,6 +286,9 @@ func (r *respeller) refuseForeign(lines []phrase) {
 		if len(line) > 0 && line[0].Line <= r.foreign.Line {
 			shown = line
 		}
+	}
+	if shown.at(1).is("=") && !shown[1].orEqual && shown[2:].index("=") >= 0 && !r.isUnknown(shown[0].text) {
+		shown = shown[2:] // the equation's name
 	}
 	for len(shown) > 0 && shown[len(shown)-1].is(";", ":") {
 		shown = shown[:len(shown)-1]

@@ -37,6 +37,7 @@ type token struct {
 	spaced, wide bool // there is a space before it, or more than one
 	orEqual      bool // it was spelt <=, >= or ==
 	builtIn      bool // it names a function, whatever names the text defines
+	isDerivative bool // it was respelt from du/dx or the like, so is no argument
 	isLetter     bool // it is one of LaTeX's, so no function
 }
 
@@ -227,7 +228,7 @@ func (s *scanner) token(t *token, startsArgument bool) {
 }
 
 // The grammar reads its own symbols. The others must be respelt.
-const ownSymbols, otherSymbols = "+-*/^()[]{}|,;=<>'″√", ".:&$?@∂∇∫∈∀±→≡‴⁗½⅓⅔¼¾"
+const ownSymbols, otherSymbols = "+-*/^()[]{}|,;=<>'″√", ".:&$?@~∂∇∫∈∀±→≡‴⁗½⅓⅔¼¾"
 
 // endsDottedWord reports whether the point ahead is the second of Fortran's .lt. or .and.
 func (s *scanner) endsDottedWord() bool {

@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"slices"
+	"strings"
 )
 
 // unpack takes from a line its label, and what a program wraps round its statements.
@@ -14,7 +15,11 @@ func (r *respeller) unpack(p phrase) phrase {
 	if colon := p.index(":", "::"); colon >= 0 && !p[:colon].holds(func(it item) bool { return it.isRelation() && !p[colon].is("::") || it.is("∈", "?", ":=") }) && !first.named("def") {
 		p = p[colon+1:]
 	}
+	if p.at(0).kind == number && p.at(1).is(")") { // an item of a list
+		p = p[2:]
+	}
 	r.checkEquationNumber(p)
+	p = p.eachPart(";", func(p phrase) phrase { return p.eachPart(",", bothSigns) })
 	if statements := r.unpackCall(p); statements != nil {
 		return statements
 	}
@@ -26,8 +31,32 @@ func (r *respeller) unpack(p phrase) phrase {
 	}).rewrite(r.function)
 }
 
-// checkEquationNumber notes a (2.1) that was pasted with its equation, and multiplies it.
+// bothSigns writes a clause such as u(±1, t) = 0 twice.
+func bothSigns(clause phrase) phrase {
+	var signed func(p phrase, sign string) phrase
+	signed = func(p phrase, sign string) (out phrase) {
+		for i, it := range p {
+			it.inner = signed(it.inner, sign)
+			if it.is("±") {
+				it.text = sign
+			}
+			if sign == "-" || !p[i].is("±") || i > 0 && !p[i-1].is("=", "→") {
+				out = append(out, it)
+			}
+		}
+		return out
+	}
+	if !clause.holds(func(it item) bool { return it.is("±") }) {
+		return clause
+	}
+	return join(",", signed(clause, "-"), signed(clause, "+"))
+}
+
+// checkEquationNumber notes a 2. or a (2.1) that was pasted with its equation, and multiplies it.
 func (r *respeller) checkEquationNumber(p phrase) {
+	if first, next := p.at(0), p.at(1); first.kind == number && strings.HasSuffix(first.text, ".") && first.value != 1 && next.spaced && next.kind == name {
+		r.warn(first.Position, "remove it if it numbers the line, or write * after it", "%s is read as a factor", Shorten(first.text))
+	}
 	last, before := p.at(len(p)-1), p.at(len(p)-2)
 	isOperand := before.kind == name && Functions[before.text] == 0 || before.kind == number || before.isBracket()
 	if isOperand && last.is("(") && last.wide && len(last.inner) == 1 && last.inner[0].kind == number && last.inner[0].value != 1 {
@@ -50,9 +79,9 @@ func (r *respeller) unpackCall(line phrase) phrase {
 	}
 	callee, args := p.at(0), p.at(1)
 	switch {
-	case len(p) == 2 && callee.named("NDSolve", "NDSolveValue", "DSolve", "DSolveValue", "pdsolve", "dsolve") && args.inner.holds(item.isRelation):
+	case len(p) == 2 && callee.named("NDSolve", "NDSolveValue", "DSolve", "DSolveValue", "pdsolve", "dsolve") && args.isBracket() && (args.is("[") || callee.text == "pdsolve" && line.at(1).is(":=") || args.inner.holds(item.isRelation)):
 		r.markForeign(callee)
-		return r.unpackSolver(placeFirst(args.inner))
+		return append(phrase{}, r.unpackSolver(placeFirst(args.inner))...)
 	case line.at(1).is(":=") && (p.index("=") >= 0 && p.index(":=", ";") < 0 || len(p) == 1 && callee.inner.index("=") >= 0):
 		r.markForeign(line[0])
 		return r.unpackSolver(p)
@@ -208,134 +237,3 @@ func (r *respeller) conjunction(p phrase, i int) (phrase, int) {
 	return nil, 0
 }
 
-// evaluated respells u|_{x=0}, u(x=0, t) and u(0, t>0).
-func (r *respeller) evaluated(p phrase, i int) (phrase, int) {
-	it, end := p[i], i+1
-	if it.kind != name && !it.isBracket() {
-		return nil, 0
-	}
-	if it.isBracket() && p.at(end).kind == subscript {
-		end++
-	}
-	_, end = primes(p, end)
-	operand := p[i:end]
-	if r.isPoint(p.at(end)) && it.kind == name {
-		end++
-	}
-	if p.at(end).is("|") && p.at(end+1).is("_") {
-		end++
-	}
-	if p.at(end).is("_") {
-		end++
-	} else if it.kind != name || !r.own[it.text] && !r.isUnknown(it.text) {
-		return nil, 0
-	}
-	args := p.at(end)
-	if args.inner.index("=", ">") < 0 || args.spaced {
-		return nil, 0
-	}
-	values, list := map[string]phrase{}, args.arguments()
-	for k, arg := range list {
-		switch variables := r.variables(); {
-		case arg.at(1).is("=") && r.isVariable(arg[0].text):
-			values[arg[0].text] = arg[2:]
-		case k > 0 && len(arg) == 3 && arg[0].named("t") && arg[1].is(">") && arg[2].text == "0":
-		case len(list) == len(variables) && !slices.ContainsFunc(arg, item.isRelation) && values[variables[k]] == nil:
-			values[variables[k]] = arg
-		default:
-			return nil, 0
-		}
-	}
-	return r.readAt(operand, values), end + 1
-}
-
-// readAt returns an expression where some variables have the given values.
-func (r *respeller) readAt(p phrase, values map[string]phrase) phrase {
-	var list []phrase
-	for _, variable := range r.variables() {
-		if values[variable] == nil {
-			values[variable] = phrase{p[0].as(name, variable)}
-		}
-		list = append(list, values[variable])
-	}
-	args := bracket(p[0], join(",", list...))
-	args.spaced, args.hasComma = false, true
-	if len(p) == 2 && r.isPoint(p[1]) {
-		p = p[:1]
-	}
-	if len(p) > 1 || p[0].kind != name && !p[0].isBracket() {
-		p = phrase{bracket(p[0], p)}
-	}
-	return phrase{p[0], args}
-}
-
-// placed respells u = 0 at x = 0 and x = 1, and at t = 0: u = 1.
-func (r *respeller) placed(p phrase) phrase {
-	isPlace := func(p phrase) bool {
-		return p.at(0).kind == name && r.isVariable(p[0].text) && p.at(1).is("=") && len(p) > 2
-	}
-	parts := func(it item) bool {
-		return it.is(",", ";", ":", "@") || r.says(it, "at", "At", "as", "on", "for", "if", "and", "or")
-	}
-	clauses := p.split(parts)
-	if !slices.ContainsFunc(clauses, isPlace) {
-		return p
-	}
-	var out, equations, places, others []phrase
-	isPrefix := false
-	flush := func() {
-		if len(places)*max(len(equations), 1) > maxChain {
-			places[0][0].Fail("write them on several lines", "more than %d things are chained here", maxChain)
-		}
-		var statements []phrase
-		for _, place := range places {
-			for _, e := range equations {
-				statements = append(statements, join(",", slices.Concat([]phrase{r.place(e, place)}, others)...))
-			}
-		}
-		if statements == nil {
-			statements = slices.Concat(equations, places, others)
-		}
-		out, equations, places, others = append(out, statements...), nil, nil, nil
-	}
-	for _, c := range clauses {
-		switch {
-		case len(c) == 0:
-		case isPlace(c):
-			if isPrefix && equations != nil {
-				flush()
-			}
-			isPrefix, places = equations == nil, append(places, c)
-		case places != nil && !slices.ContainsFunc(c, item.isRelation):
-			places = append(places, slices.Concat(places[len(places)-1][:2], c))
-		case c.index("=") < 0:
-			others = append(others, c)
-		default:
-			if !isPrefix && (places != nil || others != nil) {
-				flush()
-			}
-			equations = append(equations, c)
-		}
-	}
-	flush()
-	return join(";", out...)
-}
-
-// place returns an equation at a place or a time, such as x = 0. A definition is left alone.
-func (r *respeller) place(equation, where phrase) phrase {
-	sides, variable := equation.split(func(it item) bool { return it.is("=") }), where[0].text
-	varies := func(it item) bool {
-		base, _ := r.base(it.text)
-		return it.kind == name && (r.isUnknown(base) || r.own[base] && !r.numbers[base] && base != "t")
-	}
-	if !sides[0].holds(varies) && len(sides[0]) == 1 && sides[0][0].kind == name {
-		return equation
-	}
-	for k, side := range sides {
-		isGiven := len(side) == 2 && side[1].isBracket() && r.isUnknown(side[0].text) && !r.isPoint(side[1])
-		if side.holds(varies) && !isGiven && (variable != "t" || k < len(sides)-1) {
-			sides[k] = r.readAt(side, map[string]phrase{variable: where[2:]})
-		}
-	}
-	return join("=", sides...)
-}

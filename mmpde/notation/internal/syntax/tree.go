@@ -74,7 +74,8 @@ type Node struct {
 	Args  []*Node
 	// Comma is where a Call has a comma between digits, which may be a decimal one.
 	Comma *Position
-	// BuiltIn says that a Name is a built-in function, whatever names the text defines.
+	// BuiltIn says that a Name is a built-in function, whatever names the text defines,
+	// or that a Group only holds a fraction of LaTeX together.
 	BuiltIn bool
 }
 

@@ -27,7 +27,7 @@ var aliases = func() map[string]string {
 		"max(A, B)": "maximum fmax dmax1 amax1", "min(A, B)": "minimum fmin dmin1 amin1", "min(max(A, B), C)": "clip clamp",
 		"re(A)": "real", "im(A)": "imag aimag", "conj(A)": "conjugate conjg", "arg(A)": "angle", "(A)": "double dble float",
 		"lap(A)": "laplace laplacian Laplacian", "grad(A)": "gradient", "div(A)": "divergence", "(abs(grad(A))^2)": "gradient_squared",
-		"where(A, B, C)": "where ifelse", "where(C, A, B)": "merge",
+		"where(A, B, C)": "where ifelse If", "where(C, A, B)": "merge", "(1 + 0*<A>)": "ones_like", "(0*<A>)": "zeros_like",
 	} {
 		for name := range strings.FieldsSeq(names) {
 			patterns[name] = pattern
@@ -124,7 +124,7 @@ func (r *respeller) call(p phrase, i int) (phrase, int) {
 			return nil, 0
 		}
 	}
-	if args.is("[") && unicode.IsUpper(rune(it.text[0])) && len(word) > 2 && it.text != strings.ToUpper(word) {
+	if args.is("[") && unicode.IsUpper(rune(it.text[0])) && it.text != strings.ToUpper(word) {
 		r.markForeign(it)
 	}
 	list := args.arguments()

@@ -36,11 +36,11 @@ func letter(name string) string {
 
 // name typesets an identifier, which the scanner has made of letters, digits and underscores.
 func name(text string) string {
-	base, subscript, has := strings.Cut(text, "_")
+	stem, subscript, has := strings.Cut(text, "_")
 	if !has {
-		return letter(base)
+		return letter(stem)
 	}
-	return letter(base) + "_{" + strings.ReplaceAll(subscript, "_", `\,`) + "}"
+	return letter(stem) + "_{" + strings.ReplaceAll(subscript, "_", `\,`) + "}"
 }
 
 // text typesets any characters as themselves, or as ? if LaTeX would act on them.
@@ -79,6 +79,14 @@ func bare(n *syntax.Node) string {
 	return latex(n)
 }
 
+// base typesets what bears an exponent or a subscript, where even a fraction needs brackets.
+func base(n *syntax.Node) string {
+	if n.Kind == syntax.Group {
+		return brackets(bare(n))
+	}
+	return latex(n)
+}
+
 func latex(n *syntax.Node) string {
 	switch n.Kind {
 	case syntax.Number:
@@ -106,13 +114,16 @@ func latex(n *syntax.Node) string {
 			return "-" + brackets(s)
 		}
 	case syntax.Power:
-		return "{" + latex(n.Args[0]) + "}^{" + bare(n.Args[1]) + "}"
+		return "{" + base(n.Args[0]) + "}^{" + bare(n.Args[1]) + "}"
 	case syntax.Group:
+		if n.BuiltIn {
+			return bare(n)
+		}
 		return brackets(latex(n.Args[0]))
 	case syntax.Call:
 		return call(n.Args[0], n.Args[1:])
 	case syntax.Subscript:
-		return "{" + latex(n.Args[0]) + "}_{" + n.Text + "}"
+		return "{" + base(n.Args[0]) + "}_{" + n.Text + "}"
 	case syntax.Prime:
 		return "{" + latex(n.Args[0]) + "}'"
 	}
@@ -168,6 +179,12 @@ func call(callee *syntax.Node, args []*syntax.Node) string {
 		parts[i] = latex(a)
 	}
 	inside := strings.Join(parts, ", ")
+	if kind, isBessel := strings.CutPrefix(callee.Text, "bessel"); isBessel && callee.BuiltIn {
+		return "{" + strings.ToUpper(kind) + "}_{" + parts[0] + "}" + brackets(parts[1])
+	}
+	if callee.BuiltIn && callee.Text == "gamma" {
+		return `\Gamma ` + brackets(inside)
+	}
 	switch _, builtIn := syntax.Functions[callee.Text]; {
 	case !builtIn || callee.Kind != syntax.Name:
 		return latex(callee) + brackets(inside)
