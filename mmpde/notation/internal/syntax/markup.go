@@ -300,7 +300,9 @@ func (r *respeller) checkRemarks() {
 		isProse := strings.TrimSpace(text) == "" && t.spaced
 		for word := range strings.FieldsFuncSeq(text, func(c rune) bool { return !inName(c) && c != '_' }) {
 			base, _ := r.base(word)
-			isKnown := isDigit(rune(word[0])) || r.own[base] || Functions[word] > 0 || slices.Contains(keywords, word) || slices.Contains([]string{"pi", "np", "math"}, word)
+			_, isFunction := Functions[word]
+			isKnown := isDigit(rune(word[0])) || r.own[base] || isFunction || aliases[word] != "" && strings.Contains(text, word+"(") ||
+				slices.Contains(keywords, word) || slices.Contains(modules, word) || word == "pi" || word == "e"
 			isProse = isProse || !isKnown
 		}
 		switch mark := t.text[0]; {

@@ -236,4 +236,3 @@ func (r *respeller) conjunction(p phrase, i int) (phrase, int) {
 	}
 	return nil, 0
 }
-
