@@ -215,6 +215,8 @@ func (s SweepSettings) solve(ctx context.Context, f Family, number int) (r solve
 		r.Value = sol.Blowup.T
 	case singular(sol):
 		r.Value = sol.Last().T
+	case sol.Status == mmpde.NoBlowup && sol.Last().Max < sol.Estimate.Error:
+		r.Value = 0 // What is left is noise.
 	default:
 		r.Value = sol.Last().Max
 	}

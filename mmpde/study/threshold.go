@@ -80,12 +80,6 @@ func Threshold(ctx context.Context, f Family, s ThresholdSettings) (*ThresholdRe
 	if best.straddles() {
 		r.Value, r.Error = best.middle(), verdict.Error.Final
 	}
-	if s.When != "" && num.Finite(r.Error) {
-		if err := b.checkMargins(ctx, r.Value, r.Error); err != nil {
-			r.Error = math.Inf(1)
-			return r, err
-		}
-	}
 	switch {
 	case verdict.Finding == ladder.Met:
 		if math.Abs(r.Value) <= r.Error {

@@ -68,6 +68,11 @@ type bisection struct {
 // and the elements' guard against that may cost ten times as much. So only the ends of the
 // answer's error bar are solved with it, unless they contradict the search.
 func (b *bisection) climb(ctx context.Context) (bracket, ladder.Verdict) {
+	if b.When != "" {
+		if err := cmp.Or(b.checkMargin(ctx, b.From), b.checkMargin(ctx, b.To)); err != nil {
+			return bracket{}, ladder.Verdict{Error: ladder.Unknown, Failure: err}
+		}
+	}
 	goal := ladder.Goal{Accuracy: b.Accuracy, Work: mostTrials, Progress: b.Progress}
 	best, verdict := ladder.Climb(ctx, b, goal)
 	if verdict.Finding == ladder.Cancelled || b.refusal != nil {
@@ -84,25 +89,21 @@ func (b *bisection) climb(ctx context.Context) (bracket, ladder.Verdict) {
 	return ladder.Climb(ctx, b, goal)
 }
 
-// checkMargins refuses a condition that is decided by noise even far from the threshold,
-// as u > 0 is where u has decayed. Its sign may agree between runs by chance, but its size will not.
-func (b *bisection) checkMargins(ctx context.Context, value, bar float64) error {
-	b.guarded, b.tolerance = false, b.loosest
-	coarse, coarseErr := b.tryBoth(ctx, b.From, b.To)
-	b.tolerance /= tightening
-	fine, err := b.tryBoth(ctx, b.From, b.To)
-	if coarseErr != nil || err != nil {
-		return ctx.Err()
-	}
-	for _, pair := range [][2]outcome{{coarse.low, fine.low}, {coarse.high, fine.high}} {
-		o := pair[1]
-		far, ended := math.Abs(o.value-value) > 100*bar, singular(o.solution) || overflowed(o.solution)
-		if far && !ended && math.Abs(pair[0].margin-o.margin) > math.Abs(o.margin)/2 {
-			return fmt.Errorf("at %s = %g, whether %s lies within the solver's error, since the sides differ by only %.2g; "+
-				"compare with a level that the solution does not tend to", b.Vary, o.value, b.When, math.Abs(o.margin))
+// checkMargin objects to a condition that noise decides even at a bound, as u > 0 is where
+// u has decayed. Its margin may agree between two runs in sign by chance, but not in size.
+func (b *bisection) checkMargin(ctx context.Context, bound float64) error {
+	probe, previous := *b, math.NaN()
+	for _, tolerance := range []float64{1e-5, 1e-7, 1e-9} {
+		probe.tolerance = tolerance
+		o, err := probe.solve(ctx, bound)
+		// Whatever else is amiss, the search will meet it.
+		if err != nil || singular(o.solution) || overflowed(o.solution) || math.Abs(o.margin-previous) <= math.Abs(o.margin)/2 {
+			return nil
 		}
+		previous = o.margin
 	}
-	return nil
+	return fmt.Errorf("at %s = %g, whether %s lies within the solver's error, since the sides differ by only %.2g; "+
+		"move that bound, or compare with a level that the solution does not tend to", b.Vary, bound, b.When, math.Abs(previous))
 }
 
 // Run implements ladder.Method.

@@ -3,6 +3,7 @@ package study
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -96,8 +97,8 @@ func TestFailedRunsWidenTheEstimate(t *testing.T) {
 
 func TestConditionOnWhatHasDecayedGivesNoThreshold(t *testing.T) {
 	f := typed(t, "u_t = u_xx + a u (1 - u); 0 < x < 1; t > 0; u(x, 0) = 0.1 sin(pi x); u(0, t) = u(1, t) = 0; a = 1")
-	if r, err := Threshold(t.Context(), f, ThresholdSettings{Vary: "a", From: 1, To: 20, When: "u(0.5, t) > 0"}); err == nil {
-		t.Error(r)
+	if r, err := Threshold(t.Context(), f, ThresholdSettings{Vary: "a", From: 1, To: 20, When: "u(0.5, t) > 0"}); !strings.Contains(fmt.Sprint(err), "within the solver's error") {
+		t.Error(r, err)
 	}
 }
 

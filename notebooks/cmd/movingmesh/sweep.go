@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -53,6 +55,10 @@ func sweepCommand(ctx context.Context, args []string, stdout, stderr io.Writer) 
 			return fmt.Errorf("-csv: %w", err)
 		}
 		j.settings.Skip = j.table.holds
+	}
+	if os.Getenv("GOGC") == "" {
+		// So little stays alive that the collector, which holds up every core, would run fifty times a second.
+		defer debug.SetGCPercent(debug.SetGCPercent(400))
 	}
 	to, meter := stdout, stderr
 	if j.csv == standardOutput {
@@ -245,6 +251,9 @@ func (j *sweepJob) tally(number int, row []string) {
 	}
 	if value, err := strconv.ParseFloat(text, 64); err == nil && answered {
 		run.Value = value
+	}
+	if bar, _ := strconv.ParseFloat(cellOf("error_estimate"), 64); run.Status == mmpde.NoBlowup && math.Abs(run.Value) < bar {
+		run.Value = 0 // What is left is noise.
 	}
 	run.Parameters = j.settings.Parameters(number)
 	j.drawn = append(j.drawn, run)
