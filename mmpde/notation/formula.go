@@ -84,6 +84,13 @@ func (m *Model) sidesOf(text, wanted string) []*syntax.Node {
 
 func (m *Model) compileFormula(n *syntax.Node) (read reading, ofPlace bool) {
 	c := formulaCompiler{at: n.Position, unknowns: m.Unknowns(), problem: meaning.Interpret(m.file, m.options)}
+	if m.timeless != nil {
+		n.Walk(func(call *syntax.Node) {
+			if call.Kind == syntax.Call && len(call.Args) == 2 && m.timeless.readsUnknown(call.Args[0], 0) {
+				call.Args = append(call.Args, &syntax.Node{Position: call.Position, Kind: syntax.Name, Text: "t"})
+			}
+		})
+	}
 	var e *expr
 	e, c.extremes = c.problem.Formula(n)
 	return c.compile(e), e.Has(algebra.Space | algebra.Field)
@@ -124,8 +131,8 @@ func (c formulaCompiler) symbol(s algebra.Symbol) reading {
 	}
 	k := c.index(c.problem.Fields[s.Index].Name)
 	field := func(f *mmpde.Frame, x float64, fault *error) float64 {
-		from, to := f.X[0], f.X[len(f.X)-1]
-		if inside := min(max(x, from), to); math.Abs(x-inside) <= 1e-9*(to-from) { // An end such as pi is rounded.
+		from, to := f.Extent(k)
+		if inside := min(max(x, from), to); math.Abs(x-inside) <= 1e-9*math.Abs(inside) { // An end such as pi is rounded.
 			x = inside
 		}
 		u, ux, err := f.Eval(k, x)
@@ -137,7 +144,8 @@ func (c formulaCompiler) symbol(s algebra.Symbol) reading {
 	}
 	place := c.compile(c.problem.Sites[s.Site].Place)
 	return func(f *mmpde.Frame, _ float64, fault *error) float64 {
-		return field(f, place(f, 0, fault)+float64(s.Side)*1e-12*(f.X[len(f.X)-1]-f.X[0]), fault)
+		x := place(f, 0, fault)
+		return field(f, x+float64(s.Side)*1e-12*cmp.Or(math.Abs(x), f.X[len(f.X)-1]-f.X[0]), fault)
 	}
 }
 

@@ -173,7 +173,7 @@ func (s FitSettings) pose(f Family) (p leastsq.Problem, warnings []string, err e
 	p.Evaluate = func(ctx context.Context, tolerance float64, points ...[]float64) ([][]float64, []error) {
 		return mmpde.Sweep(ctx, points, func(x []float64) ([]float64, error) {
 			trial, err := predict(ctx, f, s.values(x), s.Data, func(ctx context.Context, p mmpde.Problem, times []float64) (*mmpde.Solution, error) {
-				return mmpde.Solve(ctx, p, &mmpde.Settings{Elements: &mmpde.Elements{Tolerance: tolerance}, Times: times, MaxFrames: 2})
+				return solveOnce(ctx, p, mmpde.Settings{Elements: &mmpde.Elements{Tolerance: tolerance}, Times: times, MaxFrames: 2})
 			})
 			if err != nil {
 				return nil, fmt.Errorf("at %v: %w", s.values(x), err)

@@ -32,6 +32,8 @@ type Measurement struct {
 // unitAfter matches the unit in a heading such as "u (K)". In "re(psi)" there is none.
 var unitAfter = regexp.MustCompile(`(\s+\(.*\)|\s*\[.*\])$`)
 
+var namesTime = regexp.MustCompile(`(?i)time|date`)
+
 // ReadData reads measurements from a table of at most 16 MB, in any form that
 // [notation.ReadTable] takes. The headings are the model's names: the coordinate, t, and
 // unknowns or formulas, each perhaps with a column NAME_error. An empty cell is a missing
@@ -53,9 +55,12 @@ func ReadData(r io.Reader, m *notation.Model) (data []Measurement, warnings []st
 	if err != nil {
 		return nil, nil, err
 	}
-	names, columns, err := readColumns(t, m)
+	names, ignored, columns, err := readColumns(t, m)
 	if err != nil {
 		return nil, nil, err
+	}
+	for _, heading := range ignored {
+		warnings = append(warnings, fmt.Sprintf("the data's column %.40q is not one of numbers, and is left out", heading))
 	}
 	for i, line := range t.Lines {
 		cell := func(name string, absent float64) float64 {
@@ -81,9 +86,9 @@ func ReadData(r io.Reader, m *notation.Model) (data []Measurement, warnings []st
 	return data, warnings, nil
 }
 
-// readColumns returns the names of what was measured, and every column by its name. One that
-// means nothing is refused: left out, a misspelt t or error would change the fit.
-func readColumns(t *table.Table, m *notation.Model) (measured []string, columns map[string][]float64, err error) {
+// readColumns returns the names of what was measured, the headings of any remarks, and every other column by its name. One of numbers
+// that means nothing is refused: left out, a misspelt t or error would change the fit.
+func readColumns(t *table.Table, m *notation.Model) (measured, ignored []string, columns map[string][]float64, err error) {
 	var names []string
 	var indices []int
 	for j, heading := range t.Headings {
@@ -92,10 +97,16 @@ func readColumns(t *table.Table, m *notation.Model) (measured []string, columns 
 			name = bare // as in x(m)
 		}
 		if slices.Contains(names, name) {
-			return nil, nil, refuse("the data", "have two columns headed %q", name)
+			return nil, nil, nil, refuse("the data", "have two columns headed %q", name)
 		}
-		if name != "" {
+		switch {
+		case name == "":
+		case isFormula(m, name) || strings.HasSuffix(name, "_error") || holdsNumbers(t, j):
 			names, indices = append(names, name), append(indices, j)
+		case namesTime.MatchString(name):
+			return nil, nil, nil, refuse("the data", "have a column %.40q: head it t, and give the times as plain numbers", name)
+		default:
+			ignored = append(ignored, heading)
 		}
 	}
 	wanted := fmt.Sprintf("head the columns %s, t, and the name of an unknown or a formula, such as %s", coordinateOf(m.Problem()), m.Unknowns()[0].Name)
@@ -103,22 +114,28 @@ func readColumns(t *table.Table, m *notation.Model) (measured []string, columns 
 		switch base, isError := strings.CutSuffix(name, "_error"); {
 		case name == coordinateOf(m.Problem()), name == "t", isError && slices.Contains(names, base):
 		case Typed(m).check(name) == nil:
-			return nil, nil, refuse("the data", "have a column for the parameter %s, but a fit gives it one value throughout", name)
+			return nil, nil, nil, refuse("the data", "have a column for the parameter %s, but a fit gives it one value throughout", name)
 		case !isFormula(m, name):
-			return nil, nil, refuse("the data", "have a column %.40q, which names nothing in the problem; remove it, or %s", name, wanted)
+			return nil, nil, nil, refuse("the data", "have a column %.40q, which names nothing in the problem; remove it, or %s", name, wanted)
 		default:
 			measured = append(measured, name)
 		}
 	}
 	if measured == nil {
-		return nil, nil, refuse("the data", "name nothing that was measured; %s", wanted)
+		return nil, nil, nil, refuse("the data", "name nothing that was measured; %s", wanted)
 	}
 	numbers, err := t.Columns(indices...)
 	columns = map[string][]float64{}
 	for i, column := range numbers {
 		columns[names[i]] = column
 	}
-	return measured, columns, err
+	return measured, ignored, columns, err
+}
+
+// holdsNumbers is false for a column of remarks.
+func holdsNumbers(t *table.Table, column int) bool {
+	numbers, err := t.Columns(column)
+	return err == nil && slices.ContainsFunc(numbers[0], num.Finite)
 }
 
 func isFormula(m *notation.Model, text string) bool {

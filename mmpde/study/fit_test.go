@@ -178,10 +178,10 @@ func TestFitStepsBackAndKeepsToBounds(t *testing.T) {
 
 func TestFitReadsFormulasErrorsAndGaps(t *testing.T) {
 	f := withHeat(t, "A = 1", "A = 1; q = -D u_x; mass = int(u)", "0 < t < 0.2", "t > 0")
-	text := "t (s),x,q,q_error,mass,mass_error\n"
+	text := "t (s),x,q,q_error,mass,mass_error,Remarks\n"
 	for _, time := range []float64{0, 0.1, 0.3} {
 		height := decay(0.7, 2, 0.5, time)
-		text += fmt.Sprintf("%g,0,%g,0.1,,\n%[1]g,,,,%[3]g,0.01\n", time, -0.7*math.Pi*height, 2/math.Pi*height)
+		text += fmt.Sprintf("%g,0,%g,0.1,,,\n%[1]g,,,,%[3]g,0.01,by weight\n", time, -0.7*math.Pi*height, 2/math.Pi*height)
 	}
 	data, _, err := ReadData(strings.NewReader(text), f.model)
 	if err != nil || len(data) != 6 {
@@ -229,5 +229,16 @@ func TestEmptyResultsDraw(t *testing.T) {
 		if _, err := figure.WriterTo(300, 200, "svg"); err != nil {
 			t.Error(err)
 		}
+	}
+}
+
+func TestFitOfABoundaryValueProblem(t *testing.T) {
+	var data []Measurement
+	for _, x := range []float64{0, 0.3, 0.6} {
+		data = append(data, Measurement{Name: "u", X: x, T: math.Inf(1), Value: math.Cosh(3*x) / math.Cosh(3), Error: 1e-4})
+	}
+	r, err := Fit(t.Context(), typed(t, "u_xx = k u; 0 < x < 1; u_x(0) = 0; u(1) = 1; k = 1"), FitSettings{Vary: []string{"k"}, Data: data})
+	if err != nil || math.Abs(r.Values()["k"]-9) > 1e-4 {
+		t.Error(r, err)
 	}
 }

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -11,6 +12,20 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 	"github.com/movingmesh/movingmesh/mmpde/notation"
 )
+
+// solveOnce makes one run of the elements, whose error the caller will measure.
+func solveOnce(ctx context.Context, p mmpde.Problem, s mmpde.Settings) (*mmpde.Solution, error) {
+	sol, err := mmpde.Solve(ctx, p, &s)
+	if !errors.Is(err, errors.ErrUnsupported) {
+		return sol, err
+	}
+	// A boundary value problem takes only an accuracy.
+	sol, _, err = mmpde.SolveToAccuracy(ctx, p, s.Elements.Tolerance, nil)
+	if errors.Is(err, mmpde.ErrAccuracy) && sol != nil && sol.Status == mmpde.Finished && sol.Estimate.Error < 1e-9*sol.Last().Max {
+		err = nil // It has come down to round-off.
+	}
+	return sol, err
+}
 
 // catch, deferred, turns a panic in a user's function into an error.
 func catch(err *error) {

@@ -237,7 +237,7 @@ func (b *bisection) solve(ctx context.Context, value float64) (o outcome, err er
 		return o, err
 	}
 	elements := mmpde.Elements{Tolerance: b.tolerance, Singular: b.When == "" && b.Holds == nil, Unguarded: !b.guarded}
-	sol, err := mmpde.Solve(ctx, m.problem, &mmpde.Settings{Elements: &elements, MaxFrames: 64})
+	sol, err := solveOnce(ctx, m.problem, mmpde.Settings{Elements: &elements, MaxFrames: 64})
 	if err != nil && !singular(sol) && !overflowed(sol) {
 		return o, err
 	}
@@ -272,9 +272,14 @@ func overflowed(sol *mmpde.Solution) bool {
 // that settles goes on for a million times as long.
 func partingFigure(below, above *mmpde.Solution) *plot.Plot {
 	options := meshplot.Options{meshplot.Labels("t", "max |u|")}
+	sides := []string{"below", "above"}
 	start, end, highest := math.Inf(1), math.Inf(-1), 0.0
 	for i, sol := range []*mmpde.Solution{below, above} {
 		if sol == nil {
+			continue
+		}
+		if len(sol.History) == 0 { // It is a boundary value problem's.
+			options = append(options, meshplot.Labels(cmp.Or(sol.Coordinate, "x"), sol.Names[0]), meshplot.Line(sides[i], sol.Last().X, sol.Last().U[0]))
 			continue
 		}
 		t, height := []float64{sol.Frames[0].T}, []float64{sol.Frames[0].Max}
@@ -289,7 +294,7 @@ func partingFigure(below, above *mmpde.Solution) *plot.Plot {
 			top = height[0]
 		}
 		start, end, highest = min(start, t[0]), max(end, t[last]), max(highest, top)
-		options = append(options, meshplot.Line([]string{"below", "above"}[i], t, height))
+		options = append(options, meshplot.Line(sides[i], t, height))
 	}
 	if end > start {
 		options = append(options, meshplot.XRange(start, end))

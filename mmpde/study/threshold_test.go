@@ -30,6 +30,8 @@ func TestThresholdsHoldTheTruth(t *testing.T) {
 		// Characteristics cross at t = 1/(2 pi A). A run could go on through the shock.
 		"shock": {"u_t + u u_x = 0; 0 < x < 1; periodic; 0 < t < 1; u(x, 0) = A sin(2 pi x); A = 1",
 			ThresholdSettings{Vary: "A", From: 0.05, To: 1, Accuracy: 1e-2}, 1 / (2 * math.Pi)},
+		"timeless": {"u_xx = k u; 0 < x < 1; u_x(0) = 0; u(1) = 1; k = 1",
+			ThresholdSettings{Vary: "k", From: 1, To: 9, When: "u(0) < 0.5", Accuracy: 1e-7}, math.Pow(math.Acosh(2), 2)},
 		"zero": {heatText, ThresholdSettings{Vary: "A", From: -1, To: 2, When: "u(0.5, t) > 0"}, 0},
 	} {
 		r, err := Threshold(t.Context(), typed(t, c.text), c.s)
