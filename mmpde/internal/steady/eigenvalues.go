@@ -79,7 +79,7 @@ func (m *spectra) linearise(ctx context.Context, f *piecewise.Field, tolerance f
 		return f, nil, err
 	}
 	if !m.free {
-		state, err := m.resolve(ctx, f, tolerance)
+		state, err := m.resolve(ctx, f, tolerance, patient)
 		if err != nil {
 			return f, nil, err
 		}

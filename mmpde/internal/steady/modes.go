@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 	"github.com/movingmesh/movingmesh/mmpde/internal/steady/chain"
 	"github.com/movingmesh/movingmesh/mmpde/internal/steady/spectrum"
@@ -108,7 +109,7 @@ func (s *system) modes(ctx context.Context, z []float64, count int, allUnstable 
 	if err != nil {
 		return nil, err
 	}
-	request := spectrum.Request{Count: count, Unstable: allUnstable, Rate: s.problem.slow}
+	request := spectrum.Request{Count: count, Unstable: allUnstable, Rate: s.problem.slow, Ceiling: s.ceiling()}
 	modes, sure, err := spectrum.Rightmost(p, request)
 	l.sure = sure
 	for _, mode := range modes {
@@ -123,7 +124,22 @@ func (s *system) modes(ctx context.Context, z []float64, count int, allUnstable 
 			l.shapes = append(l.shapes, d)
 		}
 	}
+	s.problem.work.Work += 500 * float64(p.passes) // for the small eigenproblems
 	return l, cmp.Or(err, s.problem.spend(ctx, s.field, 4*float64(p.passes)))
+}
+
+// ceiling returns the fastest rate that the mesh can hold, if a variable is fixed by a condition. Such a
+// constraint may be of a high index, and the Jacobian's noise then brings an eigenvalue in from infinity.
+func (s *system) ceiling() (rate float64) {
+	if !slices.ContainsFunc(s.problem.model.Variables, func(v model.Variable) bool { return v.Residual != nil }) {
+		return 0
+	}
+	f := s.field
+	for e := range f.Elements() {
+		waves := float64(f.Basis.Degree*f.Basis.Degree) * (f.X1 - f.X0) / f.Width(e)
+		rate = max(rate, waves*waves*s.problem.slow)
+	}
+	return max(rate, 100*s.problem.fast)
 }
 
 // relativeSize returns the largest size of a component of a mode, against that of the state.

@@ -53,31 +53,42 @@ func (p *Problem) finer(f *piecewise.Field, tolerance float64, again bool) *piec
 	return transfer(f, nodes, degree)
 }
 
+// An effort is how long Newton's method is given, and how often it may fail on a mesh that is then refined.
+type effort struct {
+	iterations, retries int
+	leastDamping        float64
+}
+
+// A brief one is enough where a better guess will follow.
+var patient, brief = effort{100, 4, 1e-4}, effort{20, 0, 0.05}
+
 // settle solves on the mesh of a field. Where an eigenvalue is lost in round-off, Newton's steps
 // along its mode are noise. A small shift then leaves that mode as it is.
-func (p *Problem) settle(ctx context.Context, f *piecewise.Field, tolerance float64) (*State, error) {
+func (p *Problem) settle(ctx context.Context, f *piecewise.Field, tolerance float64, e effort) (*State, error) {
 	s, err := p.discretise(f)
 	if err != nil {
 		return &State{Field: f}, err
 	}
 	state := &State{system: s}
-	newton := continuation.Newton{Sizes: s.sizes, Tolerance: tolerance / 10, MaxIterations: 100, LeastDamping: 1e-4}
-	for _, s.shift = range [...]float64{0, 1e-6 * p.fast} {
+	newton := continuation.Newton{Sizes: s.sizes, Tolerance: tolerance / 10, MaxIterations: e.iterations, LeastDamping: e.leastDamping}
+	for _, s.shift = range [...]float64{0, 1e-6 * p.fast, 1e-3 * p.fast} {
 		state.z = s.withSlacks(s.balance.Start)
 		state.noise, err = newton.Solve(s, state.z)
 		if err == nil || !p.Evolves() {
 			break
 		}
+		newton.MaxIterations, newton.LeastDamping = brief.iterations, brief.leastDamping
 	}
 	state.Field = s.state(state.z)
 	return state, errors.Join(p.spend(ctx, f, float64(s.factored+1)), err)
 }
 
 // resolve solves and refines in turn, until the tolerance holds.
-func (p *Problem) resolve(ctx context.Context, f *piecewise.Field, tolerance float64) (*State, error) {
-	const mostRounds, mostRetries = 300, 4
+func (p *Problem) resolve(ctx context.Context, f *piecewise.Field, tolerance float64, e effort) (*State, error) {
+	const mostRounds = 300
+	least, leastAt := math.Inf(1), 0 // the error, and the elements that gave it
 	for round, retries := 0, 0; ; round++ {
-		state, err := p.settle(ctx, f, tolerance)
+		state, err := p.settle(ctx, f, tolerance, e)
 		if state.system == nil || fatal(ctx, err) {
 			return state, err
 		}
@@ -88,11 +99,17 @@ func (p *Problem) resolve(ctx context.Context, f *piecewise.Field, tolerance flo
 				rescaled = rescaled || math.Abs(math.Log(scale/state.system.scales[k])) > math.Log(5)
 			}
 			f = state.Field
-		} else if retries++; retries > mostRetries || slices.Max(excess)*tolerance < 1e-3 {
+		} else if retries == e.retries || slices.Max(excess)*tolerance < 1e-3 {
 			return state, err // The mesh is not to blame.
+		} else {
+			retries++
 		}
 		nodes := refined(f.Nodes, excess)
-		if len(nodes) == len(f.Nodes) && !rescaled || round == mostRounds {
+		if worst := tolerance * slices.Max(excess); worst < least/2 {
+			least, leastAt = worst, len(f.Nodes)
+		}
+		roundOff := least < 1e-6 && len(nodes) > 4*leastAt+100
+		if len(nodes) == len(f.Nodes) && !rescaled || roundOff || round == mostRounds {
 			return state, err
 		}
 		f = transfer(f, nodes, f.Basis.Degree)
@@ -121,8 +138,8 @@ func (s *system) checkSlacks(z []float64, tolerance float64) error {
 
 // search tries Newton's method from the guess, and then from ever later states of the problem in time.
 func (p *Problem) search(ctx context.Context, tolerance float64) (*State, error) {
-	const mostSteps = 2000
-	state, failure := p.resolve(ctx, p.finer(p.guess, tolerance, false), tolerance)
+	const mostSteps = 1000
+	state, failure := p.resolve(ctx, p.finer(p.guess, tolerance, false), tolerance, patient)
 	if failure == nil || fatal(ctx, failure) {
 		return state, failure
 	}
@@ -132,7 +149,7 @@ func (p *Problem) search(ctx context.Context, tolerance float64) (*State, error)
 	}
 	m := *p.model
 	m.T1 = math.Inf(1)
-	run, err := elements.New(&m, p.features, elements.Options{Degree: 6, Tolerance: 1e-4, Unmeasured: true, IgnoreNarrowing: true, MaxWork: ampleWork / 10, Interrupt: ctx.Err})
+	run, err := elements.New(&m, p.features, elements.Options{Degree: 6, Tolerance: 1e-4, Unmeasured: true, IgnoreNarrowing: true, MaxWork: ampleWork / 40, Interrupt: ctx.Err})
 	for step, next := 1, 4; err == nil && step <= mostSteps; step++ {
 		_, err = run.Step(1)
 		if run.Now().Max > 1e12*slices.Max(p.scalesOf(p.guess)) {
@@ -142,7 +159,10 @@ func (p *Problem) search(ctx context.Context, tolerance float64) (*State, error)
 			continue
 		}
 		next += next / 2
-		later, missed := p.resolve(ctx, p.adopted(run.State(), p.degreeFor(tolerance)), tolerance)
+		if (run.Now().T-m.T0)*p.slow > 1e9 {
+			err = errors.New("time brings nothing new")
+		}
+		later, missed := p.resolve(ctx, p.adopted(run.State(), p.degreeFor(tolerance)), tolerance, brief)
 		if missed == nil || ctx.Err() != nil {
 			return later, missed
 		} else if fatal(ctx, missed) {
@@ -209,7 +229,7 @@ const bestGain = 1e4
 func (m *states) Run(ctx context.Context, request ladder.Request) ladder.Rung[*State] {
 	r, before := ladder.Rung[*State]{Tolerance: request.Tolerance, BestGain: bestGain, Hopeless: true}, m.work.Work
 	if m.previous != nil {
-		r.Run, r.Err = m.resolve(ctx, m.finer(m.previous.Field, r.Tolerance, true), r.Tolerance)
+		r.Run, r.Err = m.resolve(ctx, m.finer(m.previous.Field, r.Tolerance, true), r.Tolerance, patient)
 	}
 	if m.previous == nil || r.Err != nil && !fatal(ctx, r.Err) {
 		r.Run, r.Err = m.search(ctx, r.Tolerance)

@@ -32,6 +32,8 @@ type Request struct {
 	Unstable bool
 	// Rate is about the size of the smallest eigenvalue. A poor guess only costs time.
 	Rate float64
+	// Ceiling, unless 0, is the size beyond which an eigenvalue is an infinite one that round-off has moved.
+	Ceiling float64
 }
 
 // Grows reports whether an eigenvalue lies to the right by more than round-off.
@@ -63,15 +65,15 @@ func Rightmost(pencil Pencil, request Request) (modes []Mode, sure bool, err err
 	s := &search{Request: request, pencil: pencil, random: rand.New(rand.NewPCG(1, 1))}
 	shift, sure := request.Rate/math.E, true
 	for range mostLevels {
-		nearest, settled, err := s.chase(shift)
+		seen, settled, err := s.chase(shift)
 		if err != nil {
 			return nil, false, err
 		}
 		sure = sure && settled
-		if nearest.farthest < 2*shift {
+		if seen.farthest < 2*shift {
 			break
 		}
-		shift = max(spacing*shift, 3*nearest.nearest)
+		shift = max(spacing*shift, 3*seen.nearest)
 	}
 	return s.found[:min(s.wanted(), len(s.found))], sure, nil
 }
