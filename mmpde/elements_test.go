@@ -204,18 +204,18 @@ func TestElementsOnOddProblems(t *testing.T) {
 	})
 }
 
-// No accuracy can hold at the very place of a jump, and the answer says so.
-func TestAJumpIsPlacedAndWarnedOf(t *testing.T) {
+// No accuracy can hold at the very place of a jump, so it is judged in the mean.
+func TestAJumpIsPlaced(t *testing.T) {
 	t.Parallel()
 	p := mmpde.Scalar{
 		X1: 1, T1: 1, Left: mmpde.Dirichlet(1), Flux: func(_, _, u, _ float64) float64 { return -u * u / 2 },
 		Initial: func(x float64) float64 { return min(max(2-10*x, 0), 1) },
 	}
 	sol, estimate, err := mmpde.SolveToAccuracy(t.Context(), p, 1e-3, nil)
-	if err != nil || !warned(sol, mmpde.Unresolved) || estimate.Error < 0.1 {
+	if err != nil || sol.Warnings != nil || !(estimate.MeanError > 0 && estimate.MeanError < 1e-3) || len(sol.Last().Jumps()) != 1 {
 		t.Fatal(err, sol.Warnings, estimate)
 	}
-	wantWords(t, errors.New(sol.Warnings[0].Message), "jump")
+	near(t, "the shock", sol.Last().Jumps()[0], 0.65, 1e-4)
 	near(t, "u behind the shock", valueAt(t, sol.Last(), 0, 0.649), 1, 1e-3)
 	near(t, "u ahead of it", valueAt(t, sol.Last(), 0, 0.651), 0, 1e-3)
 }

@@ -107,7 +107,7 @@ func (a *adapter) measureSources(duration float64) {
 		node := &w.mesh.nodes[e]
 		for k, largest := range a.largest {
 			// Gauss's rule is exact to twice the degree, so its error is about the square of the tail.
-			rough := w.roughness(w.sources, e, k)
+			rough := w.roughness(w.sources, e, k, w.model.Geometry > 0 && a.linear.inviscid[k])
 			c := a.linear.termSizes[(e*n+k)*n+k]
 			loss := c.capacity/duration + c.reaction + (c.transport+c.diffusion/length)/length
 			spread := min(max(math.Sqrt(c.diffusion/loss), c.transport/loss, node.width), length)
@@ -119,11 +119,15 @@ func (a *adapter) measureSources(duration float64) {
 }
 
 // roughness returns the size of the last two Legendre coefficients of a term of
-// equation k in element e, given its values at all the Gauss points.
-func (w *weakForm) roughness(term []float64, e, k int) float64 {
+// equation k in element e, given its values at all the Gauss points. A radial term is first
+// multiplied by the radius: the pressure on a sector's sides is a source like 1/x, which the area cancels.
+func (w *weakForm) roughness(term []float64, e, k int, radial bool) float64 {
 	var even, odd float64
 	for q, weight := range w.basis.Roughness.Row(0) {
 		v := term[e*len(w.rates)+q*w.n+k]
+		if node := &w.mesh.nodes[e]; radial {
+			v *= 1 + w.basis.Points[q]*node.width/(2*node.x+node.width)
+		}
 		even, odd = even+weight*v, odd+w.basis.Roughness.Row(1)[q]*v
 	}
 	return math.Abs(even) + math.Abs(odd)

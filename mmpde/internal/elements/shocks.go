@@ -1,6 +1,7 @@
 package elements
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -21,6 +22,9 @@ const (
 	layerShare = 0.1
 	// A shock's viscosity extends layerReach δ to each side, well past its exponential tails.
 	layerReach = 20
+	// Jumps that cross or part within mixingReach δ get one too. No mesh can follow both, and a
+	// sharp jump that slips through the elements leaves ripples.
+	mixingReach = 80
 	// A jump has formed once an element of thinLayer δ holds jumpRise of a range.
 	thinLayer, jumpRise = 30, 1e-3
 	// While there are jumps, errors count by their integral in elements below this share of the
@@ -30,6 +34,9 @@ const (
 	// mostly those of fast transients, and nodes that followed them would stir up more.
 	layerSpring = 4
 )
+
+// LayerWidth returns δ for an interval of some length.
+func LayerWidth(tolerance, length float64) float64 { return layerShare * tolerance * length }
 
 // A shockCapturer gives the inviscid components their viscosity.
 type shockCapturer struct {
@@ -60,10 +67,53 @@ func (z *lineariser) capture(start []quad) {
 			z.matrix.block(e).stiffness[last*(z.matrix.m+1)] += damping
 
 			rise := math.Abs(start[(e+1)*w.block()+k][0]-start[e*w.block()+k][0]) / z.scales.reach(e, k)
-			node.rough = node.rough || (node.width < thinLayer*z.layer || z.scales.vacuum.front(e) > 0.05) && rise > jumpRise
-			z.jumps = z.jumps || node.rough
+			if rise > jumpRise && (node.width < thinLayer*z.layer || z.scales.vacuum.front(e) > 0.05) {
+				node.rough, z.jumps = true, true
+			}
 		}
 	}
+}
+
+// ErrCorner ends a run in which a string has a corner. A still mesh would have to be fine all along its path.
+var ErrCorner = errors.New("a wave of the second order has a corner")
+
+// hasCorner reports whether a string's velocity or slope jumps, but not the string itself. Only a
+// jump could have made an element this thin.
+func (s *Solver) hasCorner() (corner bool) {
+	const thinShare, jumpShare = 0.2, 0.05
+	if s.strings == nil {
+		return false
+	}
+	w, y, nodes := s.form, s.stepper.y, s.mesh.nodes
+	thin, block := thinShare*math.Sqrt(s.options.Tolerance)*s.mesh.length(), w.block()
+	for _, str := range s.strings {
+		u, v := y[str.Displacement:], y[str.Velocity:]
+		var steepest, bend, kick, tear, before float64
+		for e, node := range nodes[:len(nodes)-1] {
+			var slopes [2]float64
+			for end := range slopes {
+				for j, slope := range w.basis.EndSlopes[end] {
+					slopes[end] += 2 * slope * u[e*block+j*w.n][0] / node.width
+				}
+			}
+			if e > 0 && !node.pinned && s.stats.Steps == 0 { // Later, errors make such bends too.
+				bend = max(bend, math.Abs(slopes[0]-before))
+			}
+			if node.width < thin {
+				bend = max(bend, math.Abs(slopes[1]-slopes[0]))
+				kick, tear = max(kick, math.Abs(v[(e+1)*block][0]-v[e*block][0])), max(tear, math.Abs(u[(e+1)*block][0]-u[e*block][0]))
+			}
+			steepest, before = max(steepest, math.Abs(slopes[0]), math.Abs(slopes[1])), slopes[1]
+		}
+		scale := s.scales.blur(str.Displacement)
+		if s.stats.Steps == 0 && tear > jumpShare*scale {
+			s.strings = nil
+			return false
+		}
+		noise := s.options.Tolerance * scale / thin
+		corner = corner || bend > jumpShare*steepest+noise || kick > jumpShare*s.scales.sticks[str.Velocity].scale()
+	}
+	return corner
 }
 
 // viscosity returns that of an element, whose waves pass it no faster than a given speed.
@@ -72,7 +122,7 @@ func (z *lineariser) viscosity(e int, fastest float64) float64 {
 	left, right := &grid.nodes[e], &grid.nodes[e+1]
 	nu := z.layer * z.layer / z.horizon
 	if left.width < thinLayer*reach {
-		nu += z.layer * z.cells.Steepening(e, reach) * min(2*reach/left.width, 1)
+		nu += z.layer * max(z.cells.Steepening(e, reach), z.cells.Mixing(e, mixingReach*z.layer)) * min(2*reach/left.width, 1)
 	}
 	// A front falls through many decades into a vacuum, and the least change in its viscosity would
 	// shake that tail. So it gets a larger one, which is steady. There is little there to smear.

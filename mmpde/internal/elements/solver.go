@@ -8,6 +8,7 @@ import (
 
 	"github.com/movingmesh/movingmesh/integrator"
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/hyperbolic"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 	"github.com/movingmesh/movingmesh/mmpde/internal/run"
@@ -35,6 +36,9 @@ type Options struct {
 	Singular bool
 	// IgnoreNarrowing goes on where a run that is not Singular would end with ErrNarrows.
 	IgnoreNarrowing bool
+	// FirstOrder says that the model's strings are to be posed as first-order systems. Without it, a corner
+	// in one ends the run with ErrCorner, unless IgnoreCorners is set.
+	FirstOrder, IgnoreCorners bool
 	// Times, increasing, are where steps must end, because the result is wanted there.
 	Times []float64
 	// Within says that states within steps are wanted too.
@@ -102,6 +106,8 @@ type Solver struct {
 
 	// What the model's probing says. See adjust.
 	dispersive, undamped, degenerate bool
+	// strings are those to watch for a corner.
+	strings []hyperbolic.String
 	// horizon is the duration of the run, or a guess at it.
 	horizon float64
 	// taken says that the stepper still holds the last step, which lands says ended on a stop.
@@ -151,6 +157,9 @@ func (s *Solver) Step(looseness float64) (run.Step, error) {
 	}
 	if !s.options.Singular && !s.options.IgnoreNarrowing && s.mesh.convoy == nil && s.narrows() {
 		return run.Step{}, ErrNarrows
+	}
+	if s.hasCorner() {
+		return run.Step{}, ErrCorner
 	}
 	if !s.undamped && s.tangent.Peak*s.scales.tailFloor > mostAmplified {
 		return run.Step{}, ErrAmplified

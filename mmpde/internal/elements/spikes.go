@@ -135,7 +135,7 @@ func (f *spikeFinder) mark(t *tolerance, y, next []quad) (leapt bool) {
 			node.error = max(node.error, f.strain(k, low, high))
 			if num.Finite(f.width(k, low, high)) {
 				// Gauss's rule errs by about the square of what it leaves out.
-				rough := w.roughness(w.capacities, e, k) / s.height
+				rough := w.roughness(w.capacities, e, k, false) / s.height
 				node.error = max(node.error, 0.01*rough*rough*(high-low)/(s.high-s.low)/t.relative)
 			}
 		}

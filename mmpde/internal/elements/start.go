@@ -41,8 +41,11 @@ func New(m *model.Model, features model.Features, options Options) (*Solver, err
 		s.scales.vacuum = newVacuumGuard(waves, options.Tolerance)
 		if !options.Singular {
 			length := places[len(places)-1] - places[0] - s.mesh.margins[0] - s.mesh.margins[1]
-			linear.layer = layerShare * options.Tolerance * min(length, m.Far.Longest())
+			linear.layer = LayerWidth(options.Tolerance, min(length, m.Far.Longest()))
 		}
+	}
+	if !options.Singular && !options.IgnoreCorners && !options.FixedMesh && options.From == nil {
+		s.strings = waves.Strings
 	}
 	s.stepper = stepper{scheme: theScheme(), form: s.form, linear: linear, scales: s.scales, clock: s.clock, unit: 1, noise: 0.3}
 	if slices.ContainsFunc(s.mesh.anchors, func(a anchor) bool { return a.implicit }) {

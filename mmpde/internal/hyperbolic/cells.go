@@ -54,6 +54,24 @@ func (c *Cells) Steepening(e int, reach float64) (greatest float64) {
 	return greatest
 }
 
+// Mixing returns how fast the waves that make up the change across the elements within reach of e
+// part from each other. It is zero if that change is an eigenvector of A, as across one contact.
+func (c *Cells) Mixing(e int, reach float64) float64 {
+	before, after, a := c.state(c.wrap(c.edge(e, -1, reach))), c.state(c.wrap(c.edge(e, 1, reach))), c.matrix(e)
+	var dd, dAd, adAd float64
+	for k := range c.n {
+		d, ad := after[k]-before[k], 0.0
+		for l := range c.n {
+			ad += a[k*c.n+l] * (after[l] - before[l])
+		}
+		dd, dAd, adAd = dd+d*d, dAd+d*ad, adAd+ad*ad
+	}
+	if dd == 0 {
+		return 0
+	}
+	return math.Sqrt(max(adAd/dd-(dAd/dd)*(dAd/dd), 0))
+}
+
 // edge returns the first element on one side of e whose middle is out of reach. On a
 // ring the numbers run on past the seam.
 func (c *Cells) edge(e, side int, reach float64) int {

@@ -29,6 +29,8 @@ type Waves struct {
 	// Inviscid marks the components that are carried along, with no derivative of a
 	// higher order in their equation. It is nil if there are none.
 	Inviscid []bool
+	// Strings lists the waves of the second order that nothing smooths.
+	Strings []String
 }
 
 // Of probes a model at its initial data.
@@ -55,6 +57,7 @@ func Of(m *model.Model) *Waves {
 		w.Sizes[k] = cmp.Or(size, 1)
 	}
 	w.findInviscid()
+	w.findStrings()
 	return w
 }
 
@@ -64,10 +67,7 @@ func (w *Waves) findInviscid() {
 		evolves[l] = w.model.Evolves(l)
 	}
 	for _, s := range w.first {
-		s.U = slices.Clone(s.U)
-		for k, size := range w.Sizes { // Terms that vanish with the data do not count as absent.
-			s.U[k] += 1e-2 * size / math.Sqrt(float64(k+1))
-		}
+		s = w.offset(s)
 		transport, diffusion := w.transport(s), w.bySlopes(w.model.Flux, s, 1)
 		for k := range w.n {
 			for l := range w.n {
@@ -86,6 +86,15 @@ func (w *Waves) findInviscid() {
 	if slices.Contains(carried, true) {
 		w.Inviscid = carried
 	}
+}
+
+// offset moves a state a little, so that terms which vanish with the data do not count as absent.
+func (w *Waves) offset(s State) State {
+	s.U = slices.Clone(s.U)
+	for k, size := range w.Sizes {
+		s.U[k] += 1e-2 * size / math.Sqrt(float64(k+1))
+	}
+	return s
 }
 
 // differences returns the derivatives of a term by the components of input, which is s.U or ux.
@@ -161,13 +170,13 @@ func (w *Waves) Fastest() (speed float64) {
 // Complex returns one of the states at which a system of the first order has a speed that
 // is not real, and that speed. With no states it looks at the initial data.
 func (w *Waves) Complex(states []State) (at State, speed complex128, found bool) {
-	// Round-off, or a pressure that undershoots a vacuum, splits a double speed by less than this share.
-	const negligible = 0.02
+	// A run's errors may take a cold gas to a negative pressure, and so split a double speed by this share.
+	negligible := 0.2
 	if w.n == 1 || w.Inviscid == nil || slices.Contains(w.Inviscid, false) {
 		return at, 0, false
 	}
 	if states == nil {
-		states = w.first
+		states, negligible = w.first, 0.01
 	}
 	fastest := 0.0
 	for _, s := range states {

@@ -59,3 +59,13 @@ func (f *Field) narrow(e int, from, to float64) {
 	mean, spread := (left.Speed+right.Speed)/2, (right.Speed-left.Speed)/2
 	left.Width, left.Speed, right.Speed = left.Width*(to-from)/2, mean+from*spread, mean+to*spread
 }
+
+// KeepFirst sets f to the first n components of a field that has no Values, and makes that field its Whole.
+func (f *Field) KeepFirst(whole *Field, n int) {
+	coefficients, rates := f.Coefficients[:0], f.Rates[:0]
+	for i := 0; i < len(whole.Coefficients); i += whole.Components {
+		coefficients, rates = append(coefficients, whole.Coefficients[i:i+n]...), append(rates, whole.Rates[i:i+n]...)
+	}
+	*f = *whole
+	f.Components, f.Coefficients, f.Rates, f.Scales, f.Whole = n, coefficients, rates, whole.Scales[:n], whole
+}

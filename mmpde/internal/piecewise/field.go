@@ -28,7 +28,7 @@ type Field struct {
 	Scales []float64
 	// Layer, unless 0, says that a jump has formed, and about how wide a shock is held.
 	Layer float64
-	// Whole is the field that this is cut from, if the elements go on past an open end.
+	// Whole is the field that this is cut from, if the elements go on past an open end or hold more components.
 	Whole *Field
 }
 

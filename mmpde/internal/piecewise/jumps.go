@@ -31,11 +31,12 @@ func (f *Field) Jumps(except []int) (jumps []Jump) {
 	if f.Layer == 0 {
 		return nil
 	}
-	for e, node := range f.Nodes[:f.Elements()] {
-		for k := range f.Components {
+	for k := range f.Components {
+		scale := f.rangeOf(k)
+		for e, node := range f.Nodes[:f.Elements()] {
 			rise := f.Coefficients[(e+1)*f.Basis.Degree*f.Components+k] - f.Coefficients[e*f.Basis.Degree*f.Components+k]
-			if node.Width < widestJump*f.Layer && math.Abs(rise) > weakestJump/10*f.Scales[k] && !slices.Contains(except, k) {
-				if j, found := f.jumpAt(e, k); found {
+			if node.Width < widestJump*f.Layer && math.Abs(rise) > weakestJump/10*scale && !slices.Contains(except, k) {
+				if j, found := f.jumpAt(e, k, scale); found {
 					jumps = append(jumps, j)
 				}
 			}
@@ -55,14 +56,23 @@ func (f *Field) Jumps(except []int) (jumps []Jump) {
 	return kept
 }
 
+// rangeOf returns the scale of component k, which a first state has yet to be given.
+func (f *Field) rangeOf(k int) float64 {
+	low, high := math.Inf(1), math.Inf(-1)
+	for i := k; i < len(f.Coefficients); i += f.Basis.Degree * f.Components {
+		low, high = min(low, f.Coefficients[i]), max(high, f.Coefficients[i])
+	}
+	return max(f.Scales[k], high-low, 1e-6*max(high, -low))
+}
+
 // jumpAt widens a window about element e until the rise of component k across it levels off.
-func (f *Field) jumpAt(e, k int) (j Jump, found bool) {
+func (f *Field) jumpAt(e, k int, scale float64) (j Jump, found bool) {
 	u, centre := f.Profile(k, f.Origin), f.Offset(e, 0)
 	rise := func(reach float64) float64 { return u(centre+reach) - u(centre-reach) }
 	for reach := max(f.Width(e)/2, 4*f.Layer); reach < min(widestJump*f.Layer, (f.X1-f.X0)/100); reach *= 2 {
 		inner, whole := rise(reach), rise(4*reach)
-		if share := inner / whole; share > plateau && share < 1/plateau && math.Abs(whole) > weakestJump*f.Scales[k] {
-			j = Jump{Offset: centre, Reach: 4 * reach, Component: k, Strength: math.Abs(whole) / f.Scales[k]}
+		if share := inner / whole; share > plateau && share < 1/plateau && math.Abs(whole) > weakestJump*scale {
+			j = Jump{Offset: centre, Reach: 4 * reach, Component: k, Strength: math.Abs(whole) / scale}
 			j.Offset = j.Place(u)
 			j.Offset = j.Place(u)
 			return j, f.Between(j.Offset, centre) < reach

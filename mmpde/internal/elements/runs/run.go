@@ -13,7 +13,6 @@ import (
 	"github.com/movingmesh/movingmesh/integrator"
 	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
-	"github.com/movingmesh/movingmesh/mmpde/internal/hyperbolic"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 	"github.com/movingmesh/movingmesh/mmpde/internal/run"
@@ -94,7 +93,11 @@ func (j Job) revise(r *Run, first elements.Options) (next elements.Options, agai
 	next, floor := j.Options, cmp.Or(j.Options.TailFloor, 1)
 	next.Reach = r.Options.Reach
 	switch a := r.Amplification; {
-	case a.Peak*floor > harmless && !(r.Timed() && r.Singularity.Credible() && j.Model.Endless()) && (floor > lowestFloor || a.Rate > 10*next.GrowthRate):
+	case errors.Is(r.Err, elements.ErrCorner):
+		next.FirstOrder, next.IgnoreCorners = true, true
+	case errors.Is(r.Err, errTorn):
+		next.FirstOrder = false
+	case a.Peak*floor > harmless && (!r.Timed() || !r.Singularity.Credible() || !j.Model.Endless()) && (floor > lowestFloor || a.Rate > 10*next.GrowthRate):
 		power := 1.0
 		if errors.Is(r.Err, elements.ErrAmplified) { // It may go on at this rate, though a guess too far ahead would be costly.
 			power = min(1+(j.Model.T1-r.Last().T)/a.Duration, 25)
@@ -121,7 +124,7 @@ var errNoLaw = fmt.Errorf("%w: the solution narrows, but by no law that a singul
 // which large errors upset. A finer run costs little, unless it has waves or edges to follow.
 func (j Job) singular(options elements.Options) elements.Options {
 	const loosest = 1e-6
-	options.Singular = true
+	options.Singular, options.FirstOrder = true, false
 	if !j.Model.Dispersive() && !j.Model.Degenerate() {
 		options.Tolerance = min(options.Tolerance, loosest)
 	}
@@ -149,22 +152,16 @@ func (j Job) attempt(ctx context.Context) *Run {
 		r.prescribed = j.Model.Prescribed()
 	}
 	options.Interrupt = ctx.Err
-	watch := &waveWatch{waves: hyperbolic.Of(j.Model), names: j.Model.Names, unjudged: j.Model.Unjudged, end: plan.T1}
-	r.Err = watch.checkStart()
-	if r.Err != nil {
-		return r
-	}
-	solver, err := elements.New(j.Model, j.Features, options)
-	if r.Err = err; err != nil {
+	solver, record, err := j.begin(options)
+	r.Err = err
+	if err != nil {
 		return r
 	}
 	plan.Capture = func(f **piecewise.Field, t float64) error {
 		if *f == nil {
 			*f = new(piecewise.Field)
 		}
-		solver.Field(*f)
-		(*f).T = t
-		return watch.check(*f)
+		return record(*f, t)
 	}
 	var tracker *saturationWatch
 	if options.Singular {

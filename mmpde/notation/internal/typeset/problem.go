@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/algebra"
@@ -112,7 +113,9 @@ func node(kind syntax.Kind, args ...*syntax.Node) *syntax.Node {
 
 func named(text string) *syntax.Node { return &syntax.Node{Kind: syntax.Name, Text: text} }
 
-func numeral(v float64) *syntax.Node { return &syntax.Node{Kind: syntax.Number, Value: v} }
+func numeral(v float64) *syntax.Node {
+	return &syntax.Node{Kind: syntax.Number, Value: v, Text: strconv.FormatFloat(v, 'g', 12, 64)}
+}
 
 // A printer turns an expression back into syntax.
 type printer struct{ *form.Form }

@@ -1,0 +1,67 @@
+package runs
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
+	"github.com/movingmesh/movingmesh/mmpde/internal/hyperbolic"
+	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
+)
+
+// errTorn means that the first-order form is not the problem that was posed. That happens
+// if an end holds a string by its displacement alone, and says something else of its velocity.
+var errTorn = errors.New("a string has parted from its slope")
+
+// begin starts the solver, and returns what records its state in the job's own unknowns.
+func (j Job) begin(options elements.Options) (*elements.Solver, func(f *piecewise.Field, t float64) error, error) {
+	m, waves := j.Model, hyperbolic.Of(j.Model)
+	watch := &waveWatch{waves: waves, names: m.Names, unjudged: m.Unjudged, end: j.Plan.T1}
+	if err := watch.checkStart(); err != nil {
+		return nil, nil, err
+	}
+	if options.FirstOrder {
+		m = waves.FirstOrder(elements.LayerWidth(options.Tolerance, m.Length()))
+		if options.From != nil {
+			options.From = options.From.Whole
+		}
+	}
+	solver, err := elements.New(m, j.Features, options)
+	return solver, func(f *piecewise.Field, t float64) error {
+		if !options.FirstOrder {
+			solver.Field(f)
+			f.T = t
+			return watch.check(f)
+		}
+		whole := cmp.Or(f.Whole, new(piecewise.Field))
+		solver.Field(whole)
+		whole.T = t
+		f.KeepFirst(whole, len(j.Model.Names))
+		// A string has no jump, so it can be judged point by point, unless its velocity is judged too.
+		if !slices.ContainsFunc(waves.Strings, func(s hyperbolic.String) bool { return !slices.Contains(m.Unjudged, s.Velocity) }) {
+			f.Layer = 0
+		}
+		if t == j.Plan.T0 {
+			return nil
+		}
+		return checkSlopes(whole, waves.Strings, options.Tolerance)
+	}, err
+}
+
+// checkSlopes compares each string with the integral of its slope.
+func checkSlopes(f *piecewise.Field, strings []hyperbolic.String, tolerance float64) error {
+	n, block := f.Components, f.Components*f.Basis.Degree
+	for i, s := range strings {
+		u, slope := f.Coefficients[s.Displacement:], f.Coefficients[n-len(strings)+i:]
+		allowed, sum := math.Sqrt(tolerance)*(f.Scales[s.Displacement]+f.Scales[n-len(strings)+i]*(f.X1-f.X0)), u[0]
+		for e := range f.Elements() {
+			sum += f.Width(e) * ((slope[e*block]+slope[(e+1)*block])/2 - slope[e*block+n])
+			if math.Abs(sum-u[(e+1)*block]) > allowed {
+				return errTorn
+			}
+		}
+	}
+	return nil
+}
