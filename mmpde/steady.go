@@ -107,6 +107,7 @@ func (j *job) frameAtRest(m *model.Model, state *piecewise.Field) Frame {
 		s.Elements, s.N = &Elements{Degree: field.Basis.Degree}, min(max(field.Basis.Degree*field.Elements(), 100), 2000)
 	})
 	atRest := *m // The state is its own initial data, which are what is sampled at T0.
+	atRest.X0, atRest.X1 = field.X0, field.X1
 	atRest.Initial = func(u []float64, x float64) {
 		for k := range u {
 			u[k], _ = field.Eval(k, x)

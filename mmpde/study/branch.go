@@ -110,6 +110,9 @@ func Branch(ctx context.Context, family Family, s BranchSettings) (r *BranchResu
 	if found == nil {
 		return nil, err
 	}
+	if found.Problem.Unbounded() {
+		return nil, refuse("the interval", "must be finite for a branch: cut it off, and check that a longer one gives the same")
+	}
 	sol := found.Solution.(*mmpde.Solution)
 	r = &BranchResult{Vary: s.Vary, Coordinate: sol.Coordinate, Names: sol.Names, Warnings: addWarnings(nil, sol)}
 	if sol.Status != mmpde.Finished {

@@ -23,7 +23,9 @@ func (r *SteadyResult) Figure() *meshplot.Panels {
 	}
 	var panels []*plot.Plot
 	for k := range min(len(sol.Names), mostComponents) {
-		panels = append(panels, meshplot.Profiles(sol, meshplot.Component(k), meshplot.ShowMesh, title))
+		x, u := profileOf(sol.Last(), k)
+		ends := slices.DeleteFunc(slices.Clone(sol.Last().Elements), func(end float64) bool { return end < x[0] || end > x[len(x)-1] })
+		panels = append(panels, meshplot.Plot(meshplot.Line("", x, u), meshplot.Mesh(ends), meshplot.Labels(sol.Coordinate, sol.Names[k]), title))
 	}
 	if len(r.Eigenvalues) > 1 {
 		var re, im []float64
@@ -39,6 +41,20 @@ func (r *SteadyResult) Figure() *meshplot.Panels {
 	return meshplot.Row(panels...)
 }
 
+// profileOf returns a component where it exists. Of an unbounded interval, it leaves out most of what is level.
+func profileOf(f mmpde.Frame, k int) (x, u []float64) {
+	from, to := f.Extent(k)
+	first, last, all := 0, len(f.X)-1, f.U[k]
+	level := func(i, end int) bool { return math.Abs(all[i]-all[end]) < 1e-4*(slices.Max(all)-slices.Min(all)) }
+	for first < last-1 && (f.X[first] < from || math.IsInf(from, 0) && level(first+1, 0)) {
+		first++
+	}
+	for last > first+1 && (f.X[last] > to || math.IsInf(to, 0) && level(last-1, len(all)-1)) {
+		last--
+	}
+	return f.X[first : last+1], all[first : last+1]
+}
+
 // Figure draws the bifurcation diagram: max |u| against the parameter, solid where the state is
 // stable and dashed where it is not. Beside it is the first unknown, at the ends and the first special points.
 func (r *BranchResult) Figure() *meshplot.Panels {
@@ -52,8 +68,8 @@ func (r *BranchResult) Figure() *meshplot.Panels {
 	}
 	profiles := meshplot.Options{meshplot.Labels(r.Coordinate, r.Names[0])}
 	for _, i := range slices.Compact(append(shown, len(r.States)-1)) {
-		s := r.States[i]
-		profiles = append(profiles, meshplot.Line(fmt.Sprintf("%s = %.4g", r.Vary, s.Value), s.Frame.X, s.Frame.U[0]))
+		x, u := profileOf(r.States[i].Frame, 0)
+		profiles = append(profiles, meshplot.Line(fmt.Sprintf("%s = %.4g", r.Vary, r.States[i].Value), x, u))
 	}
 	return meshplot.Row(meshplot.Plot(r.Diagram()), meshplot.Plot(profiles))
 }

@@ -35,6 +35,11 @@ func (p *Problem) countConserved(states []*system) error {
 			return err
 		}
 	}
+	for j, v := range p.model.Variables {
+		if v.Locates != model.Nowhere && floats.Norm(stiffness[0].Transposed().Columns[j], 1) == 0 {
+			p.still++
+		}
+	}
 	most := len(p.model.Names) + len(p.model.Variables)
 	next, err := s.leftModes(stiffness[0], mass)
 	for ; err == nil && p.conserved <= most; p.conserved++ {

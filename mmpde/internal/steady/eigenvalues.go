@@ -32,7 +32,11 @@ type spectra struct {
 func (m *spectra) Run(ctx context.Context, request ladder.Request) ladder.Rung[*Spectrum] {
 	r, before := ladder.Rung[*Spectrum]{Run: new(Spectrum), Tolerance: request.Tolerance, BestGain: bestGain, Hopeless: true}, m.work.Work
 	f := m.previous
-	if m.again {
+	if m.again && m.Unbounded() {
+		var state *State
+		state, r.Err = m.searchFar(ctx, f, r.Tolerance)
+		f = state.Field
+	} else if m.again {
 		f = m.finer(f, r.Tolerance, true)
 	}
 	// A mode that no mesh resolves is an artefact, or part of a continuous spectrum. The next run shows that up.
@@ -125,7 +129,8 @@ func (p *Problem) Eigenvalues(ctx context.Context, state *State, count int, accu
 		return new(Spectrum), ladder.Verdict{Error: ladder.Unknown, Failure: errors.New("no unknown has a rate, so there are no eigenvalues")}
 	}
 	// Two at least give a scale to one that is near 0.
-	method := &spectra{Problem: p, count: max(count, 2), free: state.Doubt != nil, previous: state.Field}
+	own := *state.system.problem // The state's window may not be the last that was tried.
+	method := &spectra{Problem: &own, count: max(count, 2), free: state.Doubt != nil, previous: state.Field}
 	if !method.free {
 		method.previous = p.finer(state.Field, accuracy, false)
 	}
@@ -138,9 +143,10 @@ func (p *Problem) Eigenvalues(ctx context.Context, state *State, count int, accu
 		s.Errors[i] = cmp.Or(e, math.Inf(1))
 	}
 	if len(s.Values) > 0 {
+		zeros := state.system.gauges() - p.still
 		at := slices.IndexFunc(append(slices.Clone(s.Values), -1), func(v complex128) bool { return real(v) < 0 })
-		s.Values = slices.Insert(s.Values, at, make([]complex128, state.system.gauges())...)
-		s.Errors = slices.Insert(s.Errors, at, make([]float64, state.system.gauges())...)
+		s.Values = slices.Insert(s.Values, at, make([]complex128, zeros)...)
+		s.Errors = slices.Insert(s.Errors, at, make([]float64, zeros)...)
 	}
 	return s, verdict
 }

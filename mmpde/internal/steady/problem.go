@@ -6,6 +6,7 @@
 //	system.go     the equations on one mesh, with what singles out one of a family of states
 //	conserved.go  the amounts that the equations conserve
 //	state.go      Newton's method, refinement, and time stepping for a poor guess
+//	far.go        unbounded intervals
 //	modes.go      the rightmost modes on one mesh; eigenvalues.go converges them
 //	branch.go     continuation, in the steps of leg.go; points.go locates its special points
 package steady
@@ -27,13 +28,14 @@ import (
 
 // A Problem is a model, with what has been learnt of it. It is for one goroutine.
 type Problem struct {
-	model    *model.Model
-	features model.Features
+	// model is the given one, with its conditions solved for the fluxes.
+	given, model *model.Model
+	features     model.Features
 	// guess holds the initial data, and guessSizes the largest value of each unknown there.
 	guess      *piecewise.Field
 	guessSizes []float64
-	// conserved counts the amounts that the equations conserve.
-	conserved int
+	// conserved counts the amounts that the equations conserve. Of those, still are only the places of fixed interfaces.
+	conserved, still int
 	// slides says that it is a ring on which every place is alike.
 	slides bool
 	// diffuses says that every component with a rate does.
@@ -58,8 +60,6 @@ func New(m *model.Model, features model.Features) (*Problem, error) {
 		return nil, fault.Refuse("the problem", "has no equation, and so no steady state")
 	case m.Switched:
 		return nil, fault.Refuse("the problem", "switches with an unknown, which has no derivative there: for a steady state, smooth the switch with tanh")
-	case m.Far != nil:
-		return nil, fault.Refuse("the interval", "must be finite for a steady state: cut it off, and check that a longer one gives the same; or let the solution settle, with no final time")
 	case m.HasMasses():
 		return nil, fault.Refuse("Initial", "cannot hold a point mass, as a first guess at a steady state: spread it out")
 	case m.Ends != nil || m.SourcesMove() || len(features.Jumps) > 0:
@@ -67,7 +67,7 @@ func New(m *model.Model, features model.Features) (*Problem, error) {
 	case m.Length() == 0:
 		return nil, fault.Refuse("the interval", "must have some length, as a first guess at the steady state")
 	}
-	p := &Problem{model: byFluxes(m), features: features, work: new(elements.Stats)}
+	p := &Problem{given: m, model: byFluxes(m), features: features, work: new(elements.Stats)}
 	bare := p.layOut(6, nil)
 	p.guess = p.layOut(6, p.sizesOf(bare))
 	if !num.Finite(floats.Sum(p.guess.Coefficients)) {
@@ -90,7 +90,7 @@ var errChanges = fault.Refuse("the problem", "depends on t, so it has no steady 
 // with returns the problem that has another model of the same kind.
 func (p *Problem) with(m *model.Model, features model.Features) *Problem {
 	other := *p
-	other.model, other.features = byFluxes(m), features
+	other.given, other.model, other.features = m, byFluxes(m), features
 	return &other
 }
 
@@ -99,6 +99,9 @@ func (p *Problem) Evolves() bool { return p.fast > 0 }
 
 // Timeless reports whether it is a boundary value problem, to which any rates were only lent.
 func (p *Problem) Timeless() bool { return p.model.Timeless }
+
+// Unbounded reports whether the interval is.
+func (p *Problem) Unbounded() bool { return p.model.Far != nil }
 
 // Stats returns the work done so far.
 func (p *Problem) Stats() elements.Stats { return *p.work }

@@ -175,6 +175,17 @@ func (p *Problem) search(ctx context.Context, tolerance float64) (*State, error)
 	return state, fmt.Errorf("%w, nor does the solution settle in time", failure)
 }
 
+// resolveOrSearch starts from a field, unless that is nil or leads nowhere.
+func (p *Problem) resolveOrSearch(ctx context.Context, f *piecewise.Field, tolerance float64) (*State, error) {
+	if f != nil {
+		state, err := p.resolve(ctx, f, tolerance, patient)
+		if err == nil || fatal(ctx, err) {
+			return state, err
+		}
+	}
+	return p.search(ctx, tolerance)
+}
+
 // firstOf returns the first of some joined errors.
 func firstOf(err error) error {
 	for {
@@ -186,11 +197,11 @@ func firstOf(err error) error {
 	}
 }
 
-// adopted returns a state of the moving elements as a field of this package.
+// adopted returns a state of the moving elements, or on a narrower window, as a field of this problem.
 func (p *Problem) adopted(f *piecewise.Field, degree int) *piecewise.Field {
 	var knots []float64
 	for _, n := range f.Nodes {
-		if !n.Pinned || f.Ring {
+		if !n.Pinned || f.Ring || p.Unbounded() {
 			knots = append(knots, f.X(n.Offset))
 		}
 	}
@@ -220,20 +231,25 @@ func (s *system) slowestMode() (rate, reaction float64) {
 // states is the ladder's method for a steady state.
 type states struct {
 	*Problem
-	previous *State
+	previous *piecewise.Field
 }
 
 // bestGain is about the most that two more degrees gain.
 const bestGain = 1e4
 
+func (m *states) next(ctx context.Context, tolerance float64) (*State, error) {
+	switch {
+	case m.Unbounded():
+		return m.searchFar(ctx, m.previous, tolerance)
+	case m.previous == nil:
+		return m.search(ctx, tolerance)
+	}
+	return m.resolveOrSearch(ctx, m.finer(m.previous, tolerance, true), tolerance)
+}
+
 func (m *states) Run(ctx context.Context, request ladder.Request) ladder.Rung[*State] {
 	r, before := ladder.Rung[*State]{Tolerance: request.Tolerance, BestGain: bestGain, Hopeless: true}, m.work.Work
-	if m.previous != nil {
-		r.Run, r.Err = m.resolve(ctx, m.finer(m.previous.Field, r.Tolerance, true), r.Tolerance, patient)
-	}
-	if m.previous == nil || r.Err != nil && !fatal(ctx, r.Err) {
-		r.Run, r.Err = m.search(ctx, r.Tolerance)
-	}
+	r.Run, r.Err = m.next(ctx, r.Tolerance)
 	if r.Err == nil {
 		r.Err = r.Run.system.checkSlacks(r.Run.z, r.Tolerance)
 	}
@@ -241,7 +257,7 @@ func (m *states) Run(ctx context.Context, request ladder.Request) ladder.Rung[*S
 	if r.Err != nil {
 		return r
 	}
-	m.previous, r.RoundOff = r.Run, r.Run.noise
+	m.previous, r.RoundOff = r.Run.Field, r.Run.noise
 	r.Run.Field.Scales = m.spansOf(r.Run.Field)
 	share := max(r.Run.noise, 1e-15)
 	r.Floor = ladder.Gap{Final: share * m.Size(r.Run.Field), Relative: share, Shifted: share}
@@ -271,25 +287,19 @@ func (p *Problem) gap(f, g *piecewise.Field, spans []float64) ladder.Gap {
 
 func (m *states) Gap(fine, coarse *State) ladder.Gap {
 	// A tiny eigenvalue that changes with the mesh is the mesh's own hold on a state that is otherwise free.
-	pinned := fine.slowest < 1e-3*max(m.slow, fine.reaction) && math.Abs(math.Log(fine.slowest/coarse.slowest)) > 0.1
+	change := math.Abs(math.Log(fine.slowest / coarse.slowest))
+	pinned := fine.slowest < 1e-3*max(m.slow, fine.reaction) && change > 0.1
+	if m.Unbounded() { // One that falls as the window widens is the cut's.
+		pinned = change > 1 && !m.Timeless()
+	}
 	if pinned || fine.slowest < max(2*fine.system.shift, 10*noise*fine.reaction) {
 		fine.Doubt = fault.Warn(fault.IllConditioned, fine.Field.T, "an eigenvalue is too near 0 to be told from it: this state is one of "+
 			"a family, or drifts very slowly, and the error estimate does not cover a move along that mode")
 	}
-	if m.Timeless() && m.conserved > m.rated() {
+	if m.Timeless() && m.conserved > m.still {
 		fine.Doubt = fault.Warn(fault.IllConditioned, fine.Field.T, "the solution is not unique: of a family, this is the one that shares an integral with the first guess")
 	}
 	return m.gap(fine.Field, coarse.Field, fine.Field.Scales)
-}
-
-// rated counts the variables that have a rate. In a boundary value problem they only hold an interface in its place.
-func (p *Problem) rated() (count int) {
-	for _, v := range p.model.Variables {
-		if v.Rate != nil {
-			count++
-		}
-	}
-	return count
 }
 
 // Solve returns the steady state near the initial values, and a verdict on its error.

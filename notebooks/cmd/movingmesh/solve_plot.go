@@ -16,6 +16,7 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde"
 	"github.com/movingmesh/movingmesh/mmpde/meshplot"
 	"github.com/movingmesh/movingmesh/mmpde/notation"
+	"github.com/movingmesh/movingmesh/mmpde/study"
 )
 
 // figureFlags say what -plot draws.
@@ -144,6 +145,9 @@ func overview(sol *mmpde.Solution, unknowns []notation.Unknown) []panel {
 // draw writes the figure of -plot.
 func (j *solveJob) draw(sol *mmpde.Solution, w io.Writer) error {
 	f, unknowns, animated := j.figure, j.unknownsOf(sol), formatOf(j.plot) == "gif"
+	if f.panels == nil && !animated && sol.Status == mmpde.Finished && len(sol.Frames) == 1 { // a boundary value problem
+		return writeFigure(w, (&study.SteadyResult{Solution: sol}).Figure(), j.plot)
+	}
 	if f.panels == nil {
 		f.panels = overview(sol, unknowns)
 	}
