@@ -61,6 +61,8 @@ func solveCommand(ctx context.Context, args []string, stdout, stderr io.Writer) 
 	r := report{summary: s, warnings: s.Warnings, text: s.writeText, csv: sol.WriteCSV, plot: func(w io.Writer) error { return job.draw(sol, w) }}
 	if s.gridSummary != nil {
 		r.csv = s.writeCSV
+	} else if atRest(sol) {
+		r.csv = func(w io.Writer) error { return writeState(w, job, sol) }
 	}
 	if len(sol.Frames) == 0 {
 		r.csv = func(io.Writer) error { return errors.New("there is no solution to write") }

@@ -145,7 +145,7 @@ func overview(sol *mmpde.Solution, unknowns []notation.Unknown) []panel {
 // draw writes the figure of -plot.
 func (j *solveJob) draw(sol *mmpde.Solution, w io.Writer) error {
 	f, unknowns, animated := j.figure, j.unknownsOf(sol), formatOf(j.plot) == "gif"
-	if f.panels == nil && !animated && sol.Status == mmpde.Finished && len(sol.Frames) == 1 { // a boundary value problem
+	if f.panels == nil && !animated && atRest(sol) {
 		return writeFigure(w, (&study.SteadyResult{Solution: sol}).Figure(), j.plot)
 	}
 	if f.panels == nil {

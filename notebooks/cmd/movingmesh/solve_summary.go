@@ -53,6 +53,8 @@ type summary struct {
 	umaxError *float64
 	// filed says that the grid is for a file or a figure, and so is left out of the text.
 	filed bool
+	// timeless leaves the time and the steps out of the text.
+	timeless bool
 }
 
 // A jumpSummary is of a run in which a shock or a contact has formed.
@@ -112,6 +114,7 @@ func summariseSingularity(s *mmpde.Singularity) *singularitySummary {
 func summarise(job *solveJob, sol *mmpde.Solution, err error) summary {
 	last, work := sol.Last(), sol.Stats
 	s := summary{Status: string(sol.Status), Method: string(sol.Method), T: last.T, UMax: last.Max, N: max(len(last.X)-1, 0)}
+	s.timeless = atRest(sol)
 	s.filed = job.csv != "" || job.plot != "" && job.at == nil
 	s.Warnings = append(messages(job.warnings), messages(sol.Warnings)...)
 	if sol.Status == mmpde.Stopped && work.Steps == 0 && !job.stopGiven {
@@ -223,6 +226,9 @@ func (s summary) writeText(w io.Writer) error {
 		key, _ := token.(string)
 		var value json.RawMessage
 		err = members.Decode(&value)
+		if s.timeless && (key == "t" || key == "steps") {
+			continue
+		}
 		if key == "conserved_form" {
 			fmt.Fprintf(&text, "%-15s %s\n", key, strings.Join(s.Form, fmt.Sprintf("\n%16s", "")))
 			continue

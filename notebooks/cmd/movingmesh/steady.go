@@ -56,6 +56,7 @@ func steadyCommand(ctx context.Context, args []string, stdout, stderr io.Writer)
 	}
 	job := &solveJob{setup: setupOf(c.model), commonFlags: c.commonFlags, at: at}
 	out := steadySummary{summary: summarise(job, r.Solution, err), EigenvalueErrors: r.EigenvalueErrors}
+	out.timeless = true
 	out.Warnings = append(out.Warnings, r.Warnings[len(r.Solution.Warnings):]...)
 	for _, v := range r.Eigenvalues {
 		out.Eigenvalues, out.Stable = append(out.Eigenvalues, numbers{real(v), imag(v)}), &r.Stable
@@ -71,14 +72,9 @@ func steadyCommand(ctx context.Context, args []string, stdout, stderr io.Writer)
 }
 
 func (s steadySummary) writeText(w io.Writer) error {
-	var state, text strings.Builder
-	if err := s.summary.writeText(&state); err != nil {
+	var text strings.Builder
+	if err := s.summary.writeText(&text); err != nil {
 		return err
-	}
-	for line := range strings.Lines(state.String()) {
-		if !strings.HasPrefix(line, "t ") && !strings.HasPrefix(line, "steps ") {
-			text.WriteString(line)
-		}
 	}
 	if s.Stable != nil {
 		fmt.Fprintf(&text, "%-15s %t\n", "stable", *s.Stable)
@@ -93,6 +89,11 @@ func (s steadySummary) writeText(w io.Writer) error {
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
+}
+
+// atRest reports whether a solution is that of a boundary value problem: it finished with no step.
+func atRest(sol *mmpde.Solution) bool {
+	return sol.Status == mmpde.Finished && len(sol.Frames) == 1 && sol.Stats.Steps == 0
 }
 
 // writeState writes a row for each place, with the unknowns by the file's names.
