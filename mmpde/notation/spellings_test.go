@@ -98,6 +98,8 @@ func TestSpellingsThatAreRefused(t *testing.T) {
 		{"u_t = u_xx + tan^-1(x)", "1:14", "atan(x) for the inverse"},
 		{`u_t = u_xx + \sin^{-1}(x)`, "1:14", "1/sin(x)"},
 		{`u_t = u_xx + \sin x u`, "1:14", "brackets"},
+		{`u_t = u_xx + \sin \frac{\pi}{2} x u`, "1:14", "brackets"},
+		{"u_t = u_xx + sin ½ x", "1:14", "brackets"},
 		{"u_t = u_xx + x % 2", "1:16", "mod(a, b) for a remainder if you mean that, or else # for a comment"},
 		{"u_t = u_xx + 5%", "1:15", "ambiguous"},
 		{"u_t = u_xx + x // 2", "1:16", "floor(a/b)"},
@@ -208,7 +210,7 @@ func TestDamagedSpellings(t *testing.T) {
 func BenchmarkMegabyte(b *testing.B) {
 	for name, piece := range map[string]string{
 		"numbers": "1+", "names": "u+", "calls": "sin(u)+", "latex": `\frac{\partial u}{\partial x}+`, "lines": "a=1\n", "comments": "% a\n", "spaces": " ",
-		"brackets": "(u)", "greek": "εu ",
+		"remark": "% sec ", "brackets": "(u)", "greek": "εu ",
 	} {
 		for size, count := range map[string]int{"whole": (1<<20 - 200) / len(piece), "respelt": 19_000 / len(piece)} {
 			text := "u_t = u_xx + " + strings.Repeat(piece, count) + "0" + rest

@@ -89,19 +89,19 @@ func (e *Expr) evalWide(value func(Symbol) float64) wide {
 		return widen(v)
 	}
 	a := e.Args[0].evalWide(value)
-	switch {
-	case e.Op == OpSum:
+	switch e.Op {
+	case OpSum:
 		for _, term := range e.Args[1:] {
 			a = a.plus(term.evalWide(value))
 		}
 		return a.plus(widen(e.Value))
-	case e.Op == OpProduct:
+	case OpProduct:
 		for _, factor := range append(e.Args[1:len(e.Args):len(e.Args)], Number(e.Value)) {
 			b := factor.evalWide(value)
 			a = wide{a.sign * b.sign, a.log + b.log}
 		}
 		return a
-	case e.Op == OpPower:
+	case OpPower:
 		return wide{math.Pow(a.sign, e.Value), a.log * e.Value}
 	}
 	v, large := a.float(), a.log > math.Log(700)

@@ -116,7 +116,7 @@ func (r *respeller) denominator(p phrase, i, wanted int) (letters string, end in
 		}
 		for i++; text != ""; {
 			m := differentialsOf.FindStringSubmatch(text)
-			if m == nil || !r.isVariable(m[1]) && !(it.is("∂") && m[1] == "n") {
+			if m == nil || !r.isVariable(m[1]) && (!it.is("∂") || m[1] != "n") {
 				return "", 0
 			}
 			n := 1
@@ -144,9 +144,7 @@ func (r *respeller) leibniz(p phrase, i int) (phrase, int) {
 		d, used := r.numerator(above, 0)
 		letters, all := r.denominator(below, 0, d.order)
 		if used == 0 || all < len(below) || used < len(above) && d.operand == nil || r.isQuotient(above[0], below[0]) {
-			quotient := write(it, "(<A>/<B>)", above, below)
-			quotient[0].builtIn = true
-			return quotient, end
+			return quotientOf(it, above, below), end
 		}
 		d.operand = append(d.operand, above[used:]...)
 		return r.quotient(p, it, d, letters, end)
@@ -178,6 +176,12 @@ func (r *respeller) isQuotient(above, below item) bool {
 		below = below.inner.at(0)
 	}
 	return above.kind == name && !r.isFree(above.text) && below.kind == name && r.own[below.text]
+}
+
+func quotientOf(at item, above, below phrase) phrase {
+	quotient := write(at, "(<A>/<B>)", above, below)
+	quotient[0].builtIn = true
+	return quotient
 }
 
 func fraction(p phrase, i int) (above, below phrase, end int) {

@@ -159,6 +159,9 @@ func (p *parser) isCalled(n *Node) bool {
 	if n.Kind == Number || n.Kind == Call || n.Kind == Power {
 		return false
 	}
+	if n.Kind == Name && (n.BuiltIn || p.isFunction(n.Text) && !p.values[n.Text]) && p.peek(0).builtIn {
+		n.Fail("write "+n.Text+"(x/2)", "%s needs brackets round its argument, since it is ambiguous where that ends", n.Text)
+	}
 	if n.Kind == Name && n.BuiltIn {
 		return true
 	}

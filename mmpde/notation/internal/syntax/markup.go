@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -248,7 +249,7 @@ func (u *unwrapper) command(rest []token) int {
 			u.dropped = append(u.dropped, true)
 			return 2
 		}
-	case accents[word] != "" && (next.kind == name || next.is("{") && closer(1) == 4):
+	case accents[word] != "" && (next.kind == name || next.is("{") && closer(1) == 4 && (rest[2].kind == name || greek[rest[2].text] != nil)):
 		end := max(2, closer(1))
 		base, own, _ := strings.Cut(rest[end/2].text, "_")
 		u.putText(t, strings.TrimSuffix(u.letter(base)+accents[word]+"_"+own, "_"))
@@ -293,16 +294,19 @@ func (u *unwrapper) letter(word string) string {
 	return spellings[0]
 }
 
+var wordOrCall = regexp.MustCompile(`π|\pL[\pL\d_]*\(?|\d\w*`)
+
 // checkRemarks refuses a % or // that may as well be an operator, and a ! that may be a factorial.
 func (r *respeller) checkRemarks() {
 	for _, t := range r.remarks {
 		text, _, _ := strings.Cut(strings.TrimLeft(t.text, "%/!"), "#")
 		isProse := strings.TrimSpace(text) == "" && t.spaced
-		for word := range strings.FieldsFuncSeq(text, func(c rune) bool { return !inName(c) && c != '_' }) {
+		for _, word := range wordOrCall.FindAllString(text[:min(len(text), maxName)], -1) {
+			word, isCall := strings.CutSuffix(word, "(")
 			base, _ := r.base(word)
 			_, isFunction := Functions[word]
-			isKnown := isDigit(rune(word[0])) || r.own[base] || isFunction || aliases[word] != "" && strings.Contains(text, word+"(") ||
-				slices.Contains(keywords, word) || slices.Contains(modules, word) || word == "pi" || word == "e"
+			isKnown := isDigit(rune(word[0])) || r.own[base] || isCall && (isFunction || aliases[word] != "") ||
+				slices.Contains(keywords, word) || slices.Contains(modules, word) || slices.Contains([]string{"pi", "π", "e"}, word)
 			isProse = isProse || !isKnown
 		}
 		switch mark := t.text[0]; {

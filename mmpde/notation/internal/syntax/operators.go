@@ -54,6 +54,9 @@ func (r *respeller) delta(p phrase, i int) (phrase, int) {
 	}
 	times, start := order(p, i+1)
 	rest := p[start:]
+	if next := rest.at(0); after == "" && next.kind != name && !next.isBracket() {
+		return nil, 0
+	}
 	if base, _ := r.base(after); after != "" {
 		if !r.isUnknown(base) && (!r.own[base] || r.numbers[base] || r.isVariable(base)) {
 			return nil, 0
@@ -159,7 +162,7 @@ func (r *respeller) diff(p phrase, i int) (phrase, int) {
 		return nil, 0
 	}
 	comma := args.inner.index(",")
-	isMathematica := it.text == "D" && args.is("[") && comma > 0 && !r.isVariable(args.inner[0].text) && !(r.functions["D"] && r.hasRate)
+	isMathematica := it.text == "D" && args.is("[") && comma > 0 && !r.isVariable(args.inner[0].text) && (!r.functions["D"] || !r.hasRate)
 	switch {
 	case isMathematica, comma > 0 && r.says(it, "diff", "Derivative"):
 		letters := r.lettersOf(args.inner[comma+1:])

@@ -255,7 +255,7 @@ func (r *respeller) noticeHead(text string, rest phrase, mentions int) {
 	list := args.arguments()
 	allNames := !slices.ContainsFunc(list, func(arg phrase) bool { return len(arg) != 1 || arg[0].kind != name })
 	// So must diff(u, t) = ..., unless diff is itself an unknown.
-	if first := args.inner.at(0); r.isOperator(text) && !(allNames && r.hasRate) && r.by[text] == "" && first.kind != number && !r.isVariable(first.text) {
+	if first := args.inner.at(0); r.isOperator(text) && (!allNames || !r.hasRate) && r.by[text] == "" && first.kind != number && !r.isVariable(first.text) {
 		return
 	}
 	r.own[text], r.functions[text] = true, r.functions[text] || allNames

@@ -81,10 +81,10 @@ func (r *respeller) unpackCall(line phrase) phrase {
 	switch {
 	case len(p) == 2 && callee.named("NDSolve", "NDSolveValue", "DSolve", "DSolveValue", "pdsolve", "dsolve") && args.isBracket() && (args.is("[") || callee.text == "pdsolve" && line.at(1).is(":=") || args.inner.holds(item.isRelation)):
 		r.markForeign(callee)
-		return append(phrase{}, r.unpackSolver(placeFirst(args.inner))...)
+		return append(phrase{}, join(";", solverStatements(placeFirst(args.inner))...)...)
 	case line.at(1).is(":=") && (p.index("=") >= 0 && p.index(":=", ";") < 0 || len(p) == 1 && callee.inner.index("=") >= 0):
 		r.markForeign(line[0])
-		return r.unpackSolver(p)
+		return join(";", solverStatements(p)...)
 	case len(p) == 2 && callee.named("Eq") && len(args.arguments()) == 2 && (!line.at(1).is("=") || args.inner.holds(func(it item) bool { return it.named("diff", "Derivative") })):
 		r.isProgram = true
 		return join("=", args.arguments()...)
@@ -108,20 +108,19 @@ func placeFirst(p phrase) phrase {
 	})
 }
 
-// unpackSolver returns the equations among a solver's arguments, and the intervals such as {x, 0, 1}.
-func (r *respeller) unpackSolver(p phrase) phrase {
-	var statements []phrase
+// solverStatements returns the equations among a solver's arguments, and the intervals such as {x, 0, 1}.
+func solverStatements(p phrase) (statements []phrase) {
 	for _, arg := range (item{inner: p}).arguments() {
 		switch list := arg.at(0).arguments(); {
 		case len(arg) == 1 && len(list) == 3 && len(list[0]) == 1 && list[0][0].kind == name && arg[0].inner.index("=") < 0:
 			statements = append(statements, write(arg[0], "A < B < C", list[1], list[0], list[2]))
 		case arg.at(0).isBracket() && arg.index("=") < 0:
-			statements = append(statements, r.unpackSolver(arg[0].inner))
+			statements = append(statements, solverStatements(arg[0].inner)...)
 		case arg.index("=") > 0 && !arg[0].named("time", "range", "spacestep", "timestep"):
 			statements = append(statements, arg)
 		}
 	}
-	return join(";", slices.DeleteFunc(statements, func(s phrase) bool { return len(s) == 0 })...)
+	return statements
 }
 
 // function respells f = @(x) ..., f = lambda x: ... and def f(x): return ...
@@ -231,7 +230,7 @@ func (r *respeller) conjunction(p phrase, i int) (phrase, int) {
 		return phrase{it.as(name, "for")}, i + 1
 	case it.is("&") && next.is("&"):
 		return nil, i + 1
-	case it.is("&") && !(before.isBracket() && next.isBracket()):
+	case it.is("&") && (!before.isBracket() || !next.isBracket()):
 		return phrase{it.as(name, "and")}, i + 1
 	}
 	return nil, 0

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // aliases gives the pattern for what a function is called elsewhere, with the number of
@@ -150,24 +152,22 @@ func (r *respeller) call(p phrase, i int) (phrase, int) {
 
 // bareArgument reads the 2\pi x of \sin 2\pi x, if the term ends there or another function follows.
 func (r *respeller) bareArgument(p phrase, i int) (args item, end int) {
-	if p.at(i).kind == command {
-		with, end := r.leibniz(p, i)
-		p, i = slices.Concat(p[:i:i][:0], with, p[end:min(end+1, len(p))]), end-len(with)
-		if args, used := r.bareArgument(p, 0); used > 0 && used == len(with) {
-			return args, i + used
-		}
-		return args, 0
-	}
 	for end = i; p.at(end).kind == number || p.at(end).named("pi") || r.numbers[p.at(end).text] && p.at(end).kind == name; {
 		end++
 	}
-	if last := p.at(end); last.kind == name && !last.builtIn && !r.says(last, keywords...) || last.isBracket() && end == i {
-		end++
+	argument := p[i:end:end]
+	if p.at(end).kind == command {
+		var fraction phrase
+		fraction, end = r.leibniz(p, end)
+		argument = append(argument, fraction...)
+	}
+	if last := p.at(end); last.kind == name && !last.builtIn && !r.says(last, keywords...) {
+		argument, end = append(argument, last), end+1
 	}
 	if next := p.at(end); end == i || next.kind != endOfLine && !next.is("+", "-", ",", ";", "=", gap) && !next.builtIn && !r.says(next, keywords...) {
 		return args, 0
 	}
-	return bracket(p[i], p[i:end]), end
+	return bracket(p[i], argument), end
 }
 
 // number respells Fortran's 1.0d-3 and 1.0_dp, a fraction sign, and LaTeX's nth root.
@@ -177,7 +177,8 @@ func (r *respeller) number(p phrase, i int) (phrase, int) {
 	case it.is("½", "⅓", "⅔", "¼", "¾") && p.at(i-1).kind == number:
 		it.failAmbiguous("a fraction after a number", "(1 + 1/2)", "1*(1/2)")
 	case it.is("½", "⅓", "⅔", "¼", "¾"):
-		return write(it, map[string]string{"½": "(1/2)", "⅓": "(1/3)", "⅔": "(2/3)", "¼": "(1/4)", "¾": "(3/4)"}[it.text]), i + 1
+		parts := []rune(norm.NFKC.String(it.text))
+		return quotientOf(it, write(it, string(parts[0])), write(it, string(parts[2]))), i + 1
 	case it.is("√") && next.is("[") && p.at(i+2).is("{") && r.isLaTeX[it.Line]:
 		return write(it, "(<A>^(1/<B>))", p[i+2].inner, next.inner), i + 3
 	case it.kind != number || next.spaced:
@@ -229,7 +230,7 @@ func (r *respeller) letters(p phrase, i int) (out phrase, end int) {
 		if k+utf8.RuneLen(c) == len(base) {
 			factor.text = it.text[k:]
 		}
-		if stem, _ := r.base(factor.text); !r.own[stem] && c != 'e' && !(c == 'i' && r.isComplex) || c == 'd' && !r.numbers["d"] {
+		if stem, _ := r.base(factor.text); !r.own[stem] && c != 'e' && (c != 'i' || !r.isComplex) || c == 'd' && !r.numbers["d"] {
 			return nil, 0
 		}
 		factor.Column += len(out)
