@@ -14,6 +14,7 @@ func TestSlips(t *testing.T) {
 	const layers = "u_t = u_xx for 0 < x < 1\nv_t = v_xx for 1 < x < 2\nt > 0\nu(x, 0) = v(x, 0) = 0\nu(0, t) = v(2, t) = 1\n"
 	for _, c := range []struct{ text, place, says string }{
 		{"", "1:1", "no equation"},
+		{"0 < x < 1; 0 < u_x", "1:1", "no equation"},
 		{"u_t = eps u_xx" + rest, "1:7", "eps = 1"},
 		{"u_t = Eps u_xx\neps = 1" + rest, "1:7", "case matters"},
 		{"u_t = uxx" + rest, "1:7", "write u_xx"},

@@ -26,6 +26,9 @@ type timeless struct {
 
 // timelessOf returns nil for a text that speaks of time, or that has nothing to solve for.
 func timelessOf(file *syntax.File) *timeless {
+	if len(file.Equations) == 0 {
+		return nil
+	}
 	b := &timeless{file: file, space: "x", defined: map[string]bool{}}
 	ranges, roots := slices.Clone(file.Ranges), []*node{}
 	for _, e := range file.Equations {
