@@ -11,7 +11,7 @@ import (
 
 func TestSpecialFunctionsAreTypeset(t *testing.T) {
 	latex := parse(t, "u_t = u_xx + besselk(1, 1 + x) gamma(2 + u)"+rest).LaTeX()
-	if !strings.Contains(latex, `{K}_{1}\left(`) || !strings.Contains(latex, `\Gamma \left(`) {
+	if strings.Count(latex, `{K}_{1}\left(`) != 2 || strings.Count(latex, `\Gamma \left(`) != 2 {
 		t.Error(latex)
 	}
 }

@@ -142,7 +142,9 @@ func (p printer) node(e *algebra.Expr) *syntax.Node {
 	if e.Name == "pow" {
 		return node(syntax.Power, p.factor(e.Args[0]), p.node(e.Args[1]))
 	}
-	return node(syntax.Call, append([]*syntax.Node{label(e.Name)}, p.nodes(e.Args)...)...)
+	callee := label(e.Name)
+	callee.BuiltIn = true
+	return node(syntax.Call, append([]*syntax.Node{callee}, p.nodes(e.Args)...)...)
 }
 
 func (p printer) nodes(list []*algebra.Expr) (nodes []*syntax.Node) {
