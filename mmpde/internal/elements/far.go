@@ -67,10 +67,12 @@ func (s *Solver) checkFar() error {
 		}
 	}
 	// Data that oscillate for ever would fill a wider window with as many more elements.
-	const crowded = 1000
+	const crowded, patience = 1000, 1000
 	switch {
 	case escape == Escape{} && contradiction == "":
 		return nil
+	case escape == Escape{} && f.X1-f.X0 < patience*far.Core: // Something may only be arriving from beyond.
+		return Escape{Sides: far.Sides}
 	case escape == Escape{}:
 		return Escape{hopeless: contradiction}
 	case s.stats.Steps <= 1 && s.mesh.elements() > crowded:

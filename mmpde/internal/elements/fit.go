@@ -157,11 +157,11 @@ func (s *Solver) fitElement(e int, data *initialData) []float64 {
 // massWidth is half that of the hat which stands for a δ in the initial data. It shrinks
 // with the tolerance. Its error is of second order where the equation is linear.
 func (s *Solver) massWidth(x float64) float64 {
-	width := 0.1 * math.Pow(s.options.Tolerance, 2.0/3) * s.reachOfDiffusion()
-	if room := min(x-s.model.X0, s.model.X1-x); room > 0 {
-		width = min(width, room/2)
+	length := s.reachOfDiffusion()
+	if room := min(x-s.model.X0, s.model.X1-x); room > 0 { // Even the loosest run's hat then fits.
+		length = min(length, 1e3*room)
 	}
-	return max(width, 1e3*num.Epsilon*math.Abs(x), s.rampWidth(x))
+	return max(0.1*math.Pow(s.options.Tolerance, 2.0/3)*length, 1e3*num.Epsilon*math.Abs(x), s.rampWidth(x))
 }
 
 // massKnots returns the nodes that the hats need. On a ring they may lie across the seam.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
 	"github.com/movingmesh/movingmesh/mmpde/internal/survey"
@@ -39,10 +40,13 @@ const widest = 1e12
 
 // widened returns the options with a wider window, if the run has outgrown its own.
 func (j Job) widened(r *Run) (next elements.Options, again bool) {
-	const factor = 4
 	var escape elements.Escape
 	if !errors.As(r.Err, &escape) {
 		return next, false
+	}
+	factor := 4.0
+	if len(r.Frames) > 1 && !j.Model.Endless() { // What diffuses goes on spreading as √t.
+		factor = min(max(math.Sqrt((j.Model.T1-j.Model.T0)/(r.Last().T-j.Model.T0)), factor), 64)
 	}
 	next = j.Options
 	next.Reach = r.Options.Reach

@@ -233,7 +233,7 @@ func (b *builder) failMissing(site, k int) {
 	mend := fmt.Sprintf("add a line such as %s(%s, t) = 0 or %[1]s_%[3]s(%[2]s, t) = 0", name, b.spell(site), b.Space)
 	if site >= meaning.FirstInterface {
 		mend = "give its value there, or say how the slopes on the two sides are related; two names need a condition on their values too"
-	} else if len(b.conditions[meaning.Left])+len(b.conditions[meaning.Right]) == 0 {
+	} else if len(b.conditions[meaning.Left])+len(b.conditions[meaning.Right]) == 0 && finite(b.X1-b.X0) {
 		mend += ", or write periodic"
 	}
 	if site < meaning.FirstInterface && structureOf(b.Regions[b.region(site, 0)]).order[k] < 2 {

@@ -86,6 +86,19 @@ func (b *builder) checkContinuous(e meaning.Equation) {
 	}
 }
 
+// checkWithinLayer refuses a value that is read where its unknown does not exist at first.
+func (b *builder) checkWithinLayer(s symbol) {
+	if !b.isProbe(s.Site) {
+		return
+	}
+	c := b.Components[s.Index]
+	left, _ := b.problem.Bounds(c.First)
+	_, right := b.problem.Bounds(c.Last)
+	if x := b.whereabouts(s.Site); c.First > 0 && x < b.whereabouts(left) || c.Last < b.lastRegion && x > b.whereabouts(right) {
+		b.Sites[s.Site].Fail("check the name and the place", "%s does not reach %s", typed(c.Name), b.spell(s.Site))
+	}
+}
+
 // levelBeyondLayers gives a component the row 0 = u_xx where it does not exist, as the solver will.
 func (b *builder) levelBeyondLayers() {
 	for region, rows := range b.Regions {

@@ -45,6 +45,9 @@ func (b *builder) findMasses() {
 			if !slices.ContainsFunc(b.Regions, func(rows []Row) bool { return rows[k].diffuses() }) {
 				c.start.Fail(narrowPeak, "a point mass needs a second derivative by %s in its equation, or else it stays infinitely high", b.Space)
 			}
+			if b.isWave(b.Regions[c.First][k], k) {
+				c.start.Fail(narrowPeak, "a point mass in the rate would send out waves that jump, which cannot be solved in this form")
+			}
 			mass.Weights[k] = weights[i].OfX()(mass.X)
 			checkFinite(c.start.Position, mass.Weights[k], "the weight of this point mass")
 			b.Masses = append(b.Masses, mass)
@@ -56,6 +59,12 @@ const narrowPeak = "write a narrow peak, such as exp(-((x - a)/w)^2)/(w sqrt(pi)
 
 // diffuses reports whether the flux of a row holds a slope.
 func (r Row) diffuses() bool { return order(r.Flux) > 0 || !isZero(r.Mixed) }
+
+// isWave reports whether row k is that of u_t in u_tt = u_xx.
+func (b *builder) isWave(r Row, k int) bool {
+	of := b.Components[k].Of
+	return of.NT > 0 && r.order(of.Index) == 2
+}
 
 func failNonlinear(at syntax.Position) {
 	at.Fail("write it as a term of its own, such as q delta(x - a), or use a narrow peak", "a delta can only be a point source or a point mass, times a strength")
@@ -98,13 +107,12 @@ func (b *builder) findSources() {
 // checkSource refuses a source across which something would jump that the solver keeps continuous.
 func (b *builder) checkSource(r Row, k int, place, strength *expr) {
 	x, still := place.Constant()
-	isWave := b.Components[k].Of.NT > 0 && r.order(b.Components[k].Of.Index) == 2
 	switch _, endsStill := algebra.Sub(b.Sites[meaning.Left].Place, b.Sites[meaning.Right].Place).Constant(); {
 	case order(strength) > 0:
 		r.Fail("let it depend on values alone", "the strength of a point source cannot hold a slope, which jumps there")
 	case !r.diffuses():
 		r.Fail(narrowPeak, "a point source needs a second derivative by %s in its equation, or else the unknown jumps there", b.Space)
-	case !still && (isWave || !isZero(r.Mixed)):
+	case !still && (b.isWave(r, k) || !isZero(r.Mixed)):
 		r.Fail(narrowPeak, "a point source cannot move in this equation, since the rate of the unknown would jump there")
 	case place.Dt().Has(algebra.Impulse):
 		r.Fail("write a source for each place, and switch them with step", "a point source cannot jump from place to place")

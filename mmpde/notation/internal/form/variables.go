@@ -170,6 +170,7 @@ func (b *builder) finishVariables() {
 	b.rewrite(func(e *expr, _ syntax.Position) *expr {
 		for _, s := range e.Symbols(algebra.Point) {
 			read[s.Site] = true
+			b.checkWithinLayer(s)
 		}
 		return e
 	})
