@@ -69,8 +69,12 @@ func (t *tolerance) response(termSizes []termSize, k int, dt, h float64) float64
 // extraResponse is response for a variable, from its row of the Newton matrix.
 func (t *tolerance) extraResponse(a *matrix, j int, dt float64) float64 {
 	drive, own, row := 0.0, 0.0, a.row(j)
+	grid, block := t.form.mesh, t.form.block()
 	for i, stiffness := range row.stiffness {
-		drive += (math.Abs(stiffness) + math.Abs(row.mass[i])/dt) * t.blur(i%a.n)
+		// The vast and empty elements of a window would excuse any error in an integral.
+		if grid.nodes[i/block].width <= grid.longest && grid.nodes[max(i/block-1, 0)].width <= grid.longest {
+			drive += (math.Abs(stiffness) + math.Abs(row.mass[i])/dt) * t.blur(i%a.n)
+		}
 	}
 	for i := range a.extras {
 		column := a.column(i)

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 )
 
 // An infinite end is cut off. That is sound as long as the solution stays level, to within
@@ -54,6 +56,7 @@ func (s *Solver) checkFar() error {
 			if slices.Contains(s.model.Unjudged, k) {
 				continue
 			}
+			escape.Sides[side] = escape.Sides[side] || s.screensWeakly(k, f, at(0.1), at(1))
 			level, _ := f.Eval(k, at(0.75))
 			allowed := tolerances * max(1/s.scales.inverse[e*n+k], relative*s.scales.sticks[k].scale())
 			for _, offset := range places {
@@ -79,4 +82,14 @@ func (s *Solver) checkFar() error {
 		return Escape{hopeless: escape.Error()}
 	}
 	return escape
+}
+
+// screensWeakly reports whether component k obeys about 0 = u_xx − u/ℓ² between two offsets,
+// with ℓ beyond their distance. It then looks level, but has yet to fall.
+func (s *Solver) screensWeakly(k int, f *piecewise.Field, near, cut float64) bool {
+	z, n := s.stepper.linear, s.form.n
+	first, _ := f.Locate(near)
+	last, _ := f.Locate(cut)
+	squared := func(e int) float64 { c := z.termSizes[(e*n+k)*n+k]; return c.diffusion / c.reaction }
+	return z.algebraic(last, k) && squared(last) > (cut-near)*(cut-near) && squared(last) < 2*squared(first)
 }

@@ -197,8 +197,11 @@ func (m *mesh) advance() {
 	if m.circles {
 		m.nodes[m.elements()].x = m.nodes[0].x + m.period
 	}
-	for a := range len(m.anchors) - 1 {
-		first, last := m.anchors[a].node, m.anchors[a+1].node
+	for first, last, core := 0, 0, m.core(); last < m.elements(); first = last {
+		last++
+		for !m.nodes[last].pinned && last != core {
+			last++
+		}
 		widest := first
 		for e := first; e < last; e++ {
 			if m.nodes[e].width > m.nodes[widest].width {
@@ -216,6 +219,15 @@ func (m *mesh) advance() {
 			n.width = m.nodes[widest+1].x - n.x
 		}
 	}
+}
+
+// core returns a node to sum from in a window, whose ends may be so far off that their
+// round-off would shake the solution. On a bounded interval it is the left end.
+func (m *mesh) core() int {
+	if m.breadth() > 1e3*m.longest {
+		return m.finest()
+	}
+	return 0
 }
 
 // findAnchors renews the anchors' node numbers after a change of mesh.

@@ -134,6 +134,14 @@ func (m *Model) fitWindow() error {
 			return fault.Refuse("Initial", "must level off, but %s tends to no constant as x goes to %g: subtract what it does there, or take a finite interval",
 				m.Names[restless], math.Inf(2*side-1))
 		}
+		for _, v := range m.Variables {
+			if v.Integrand != nil { // The tail of an integral is about the distance times the integrand.
+				far.scan(side, 1, func(tail []float64, x float64) {
+					u := m.InitialState(x)
+					tail[0] = (x - far.Centre) * v.Integrand(x, m.T0, u, make([]float64, len(u)))
+				})
+			}
+		}
 		u, ux := m.InitialState(far.Centre), make([]float64, n+len(m.Variables))
 		copy(u, limit)
 		for i := 0; i <= sourceTimes && m.Source != nil; i++ {
@@ -153,7 +161,8 @@ func (m *Model) fitWindow() error {
 	if !hasLength {
 		data = max(cmp.Or(far.spread, 1), 1e-6*math.Abs(far.Centre))
 	}
-	far.least, far.spread = max(far.least, data/8), min(far.spread, data)
+	// The rest is left to widening. But a window that u crosses in no time would be level again by the end of one step.
+	far.least, far.spread = max(far.least, data/8), max(min(far.spread, data), far.spread/100)
 	*m = *m.Truncated([2]float64{data, data})
 	far.Core = m.Length()
 	return nil
