@@ -1,7 +1,6 @@
 package elements
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/lanes"
@@ -84,10 +83,11 @@ type mesh struct {
 
 func (m *mesh) elements() int { return len(m.nodes) - 1 }
 
-// length returns that of the problem's interval, and breadth that of the mesh.
-func (m *mesh) length() float64 {
-	return min(m.breadth()-m.margins[0]-m.margins[1], cmp.Or(m.longest, math.Inf(1)))
-}
+// length returns that of the problem's interval, as errors are measured against it.
+func (m *mesh) length() float64 { return min(m.room(), m.longest) }
+
+// room returns the length of the problem's interval or window, and breadth that of the mesh.
+func (m *mesh) room() float64 { return m.breadth() - m.margins[0] - m.margins[1] }
 
 func (m *mesh) breadth() float64 { return m.span(0, m.elements()) }
 

@@ -96,7 +96,7 @@ func (s *steerer) sum(y []quad, unit float64) (still float64) {
 	w, grid := s.form, s.form.mesh
 	n, points := w.n, len(w.basis.Points)
 	s.slopes = resize(s.slopes, grid.elements()*points*n)
-	length, samples := grid.length(), w.samples[:2*points*n]
+	length, samples := grid.room(), w.samples[:2*points*n]
 	friction := drag * drag / (length * length * float64(grid.elements()))
 	if grid.circles {
 		friction /= 1e4 // There is no end to run into.
