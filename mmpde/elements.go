@@ -136,6 +136,24 @@ func pathsOf(frames []run.Entry[*piecewise.Field]) (paths []Path) {
 	return paths
 }
 
+// JumpPaths follows each of [Frame.Jumps] through the frames. Where two jumps merge, one
+// path ends on the other, and where one splits, a new path starts on the old.
+func (s *Solution) JumpPaths() (paths []Path) {
+	if s == nil || s.job == nil {
+		return nil
+	}
+	var fields []*piecewise.Field
+	for _, f := range s.Frames {
+		if f.field != nil {
+			fields = append(fields, f.field)
+		}
+	}
+	for _, track := range piecewise.JumpTracks(fields, s.job.model.Unjudged) {
+		paths = append(paths, Path(track))
+	}
+	return paths
+}
+
 // A spreader shows the elements of a job's runs as frames.
 type spreader struct {
 	job   *job

@@ -1,6 +1,7 @@
 package meshplot
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -41,7 +42,11 @@ func replay(sol *mmpde.Solution, ends []mmpde.Frame, times []float64) []mmpde.Fr
 	defer cancel()
 	// At the next frame's own time, AtTimes would just return that frame.
 	states, err := sol.AtTimes(ctx, append(slices.Clip(times), lerp(ends[0].T, ends[1].T, 1-1e-6)))
-	if err != nil || !alike(states[len(times)], ends[1], sizesOf(ends)) {
+	var jumps []float64
+	if sol.Estimate.MeanError != 0 && len(ends[1].X) > 0 { // One may be just leaving.
+		jumps = append(ends[1].Jumps(), ends[1].X[0], ends[1].X[len(ends[1].X)-1])
+	}
+	if err != nil || !alike(states[len(times)], ends[1], sizesOf(ends), jumps...) {
 		return nil
 	}
 	return states[:len(times)]
@@ -100,8 +105,8 @@ func sizesOf(frames []mmpde.Frame) []span {
 }
 
 // alike reports whether two frames would look the same in a figure that has
-// room for the given ranges.
-func alike(a, b mmpde.Frame, sizes []span) bool {
+// room for the given ranges. It passes over jumps, where the least shift changes a value wholly.
+func alike(a, b mmpde.Frame, sizes []span, jumps ...float64) bool {
 	const visible = 0.02 // of a range
 	if len(a.X) < 2 || len(b.X) < 2 || len(a.U)+1 != len(sizes) || len(b.U) != len(a.U) {
 		return false
@@ -113,6 +118,11 @@ func alike(a, b mmpde.Frame, sizes []span) bool {
 	if a.Period == 0 && (!near(a.X[0], left, sizes[0]) || !near(a.X[len(a.X)-1], right, sizes[0])) {
 		return false
 	}
+	onJump := func(x float64) bool {
+		return slices.ContainsFunc(jumps, func(jump float64) bool {
+			return math.Abs(math.Remainder(x-jump, cmp.Or(b.Period, math.Inf(1)))) < visible/10*(right-left)
+		})
+	}
 	for k, u := range a.U {
 		if len(u) != len(a.X) || len(b.U[k]) != len(b.X) {
 			return false
@@ -122,7 +132,7 @@ func alike(a, b mmpde.Frame, sizes []span) bool {
 				x = min(max(x, left), right)
 			}
 			other, _, err := b.Eval(k, x)
-			if err != nil || !near(u[i], other, sizes[k+1]) {
+			if err != nil || !near(u[i], other, sizes[k+1]) && !onJump(x) {
 				return false
 			}
 		}

@@ -11,7 +11,8 @@ import (
 
 // SpaceTime draws the solution as colour over space and time, with a colour
 // bar. Between frames it interpolates along the nodes' paths, so that a moving
-// front stays sharp. A line follows any moving end or interface.
+// front stays sharp. A line follows any moving end or interface, and a red one each
+// shock or contact. Among given Frames those are dots.
 // The colour scale is logarithmic for a blow-up of many decades.
 //
 // It takes [Component], [Frames], the flags for the time axis, [AgainstXi],
@@ -50,7 +51,34 @@ func SpaceTime(sol *mmpde.Solution, options ...Option) *plot.Plot {
 		f.addMesh(sol, v, draw.LineStyle{Color: rgb(0xa8a8a8), Width: 0.5}, false)
 	}
 	f.addPlaces(v)
+	if v.against == "" {
+		f.addJumps(sol, v)
+	}
 	return f.plot()
+}
+
+var jumpLine = draw.LineStyle{Color: vermilion, Width: 1.3}
+
+func (f *figure) addJumps(sol *mmpde.Solution, v *view) {
+	if f.has(framesGiven) {
+		dots := &curve{marker: draw.GlyphStyle{Color: vermilion, Radius: 1.2, Shape: draw.CircleGlyph{}}, period: v.period, gappy: true}
+		for j, frame := range v.frames {
+			for _, x := range frame.Jumps() {
+				dots.x, dots.y = append(dots.x, x), append(dots.y, v.times[j])
+			}
+		}
+		if dots.x != nil {
+			f.curves = append(f.curves, dots)
+		}
+		return
+	}
+	for _, path := range sol.JumpPaths() {
+		if len(path.T) > 1 {
+			c := &curve{line: jumpLine, period: v.period, gappy: true}
+			c.x, c.y = v.trace(path)
+			f.curves = append(f.curves, c)
+		}
+	}
 }
 
 // addColors fits the colour scale to the frames that can be seen. A violent
