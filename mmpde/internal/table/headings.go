@@ -70,26 +70,29 @@ func (t *Table) findHeadings(above []row) {
 
 // align returns a line's headings, each over its column, or nil if it is unclear where they belong.
 func (t *Table) align(r row) []string {
-	width, cells := t.rows[0].width(), slices.Clone(r.cells)
+	cells := slices.Clone(r.cells)
 	cells[0] = strings.TrimLeft(cells[0], "#% ")
-	if t.separator != ' ' && len(cells) > 1 && (!r.isComment() || r.width() >= width) {
-		if len(cells) == len(t.rows[0].cells)-1 && t.hasRowNames(cells) {
+	// Notes to the right of the numbers need no heading.
+	least, most := slices.Max(t.numeric)+1, max(t.rows[0].width(), slices.Max(t.numeric)+1)
+	if t.separator != ' ' && len(cells) > 1 {
+		if t.hasRowNames(r, cells[:r.width()], least, most) {
 			return slices.Insert(cells, 0, "")
 		}
-		return cells
+		if !r.isComment() || r.width() >= least {
+			return cells
+		}
 	}
 	// NumPy writes the header as it is given, whatever parts the numbers.
 	var short []string
 	for _, word := range words {
-		cells = word.FindAllString(strings.TrimLeft(r.text, "#% \t"), 2*width+2)
+		cells = word.FindAllString(strings.TrimLeft(r.text, "#% \t"), 2*most+2)
 		for j, c := range cells {
 			cells[j] = strings.TrimFunc(c, isPadding)
 		}
-		if len(cells) == width {
-			return cells
-		}
-		if len(cells) == width-1 && t.hasRowNames(cells) {
+		if t.hasRowNames(r, cells, least, most) {
 			short = slices.Insert(cells, 0, "")
+		} else if len(cells) == least || len(cells) == most {
+			return cells
 		}
 	}
 	if short == nil && len(t.numeric) == 2 && t.separator == ' ' && !r.isComment() && len(cells) > 1 {
@@ -99,13 +102,27 @@ func (t *Table) align(r row) []string {
 }
 
 // hasRowNames reports whether headings that are one too few leave out the rows' numbers, as R's do.
-func (t *Table) hasRowNames(headings []string) bool {
-	return len(headings) > 1 && t.wholeNumbers(0) != nil && (t.isQuoted() || t.separator != ',' && slices.ContainsFunc(headings, likeCoordinate))
+func (t *Table) hasRowNames(r row, headings []string, least, most int) bool {
+	n, j := len(headings), slices.IndexFunc(headings, likeCoordinate)
+	if t.isQuoted() {
+		return n > 1 && n == most-1 && t.wholeNumbers(0) != nil
+	}
+	if n < 2 || n != least-1 || j < 0 || t.separator == ',' || t.wholeNumbers(0) == nil {
+		return false
+	}
+	// Unquoted, it may be the last heading that is missing.
+	coordinate, err := t.Columns(j + 1)
+	isShifted := err == nil && inOrder(coordinate[0])
+	if isShifted && !strings.HasPrefix(r.text, " ") && t.Doubts == nil {
+		t.doubt(r.slip(0, "give each column a heading", "these headings are one too few, so the first column is taken to number the rows"))
+	}
+	return isShifted
 }
 
-// isQuoted reports whether the first cell is in quotes and the last is not, as R writes a row.
+// isQuoted reports whether the first cell is in quotes and some other is not, as R writes a row.
 func (t *Table) isQuoted() bool {
-	return strings.HasPrefix(t.rows[0].text, `"`) && !strings.HasSuffix(t.rows[0].text, `"`)
+	first := t.rows[0]
+	return strings.HasPrefix(first.text, `"`) && strings.Count(first.text, `"`) < 2*first.width()
 }
 
 // wholeNumbers returns a column if it could number the rows, and otherwise nil.
