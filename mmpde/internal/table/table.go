@@ -48,6 +48,9 @@ func Read(data []byte) (*Table, error) {
 	t := &Table{separator: separator}
 	above := t.findData(rows)
 	t.findNumeric()
+	if len(t.numeric) < 2 {
+		return nil, t.rows[0].slip(0, "fill in the rows, or remove them", "the table has no two columns of numbers")
+	}
 	t.findHeadings(above)
 	for _, r := range t.rows {
 		t.Lines = append(t.Lines, r.line)
@@ -133,9 +136,6 @@ func (t *Table) checkWidths() error {
 	width := len(t.rows[0].cells)
 	if len(t.above) > 0 && len(t.above[0].cells) > 1 && t.separator == ',' {
 		width = len(t.above[0].cells)
-	}
-	if len(t.numeric) < 2 {
-		return t.rows[0].slip(0, "fill in the rows, or remove them", "the table has no two columns of numbers")
 	}
 	for _, r := range t.rows {
 		if j := slices.IndexFunc(r.cells[min(width, len(r.cells)):], looksNumeric); j >= 0 {

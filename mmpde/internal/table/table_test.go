@@ -74,6 +74,7 @@ func TestWhatCouldMeanTwoThings(t *testing.T) {
 		{"# t a b\n1 5 7 ok\n2 6 8\n", "t", "a", "[1 2] [5 6] 0"},
 		{"x\tT\n1\t0\t20\n2\t0.5\t50\n", "x", "T", "[0 0.5] [20 50] 1"},
 		{"x\tT\n1\t5\t0\n2\t7\t0\n3\t6\t0\n", "x", "T", "[1 2 3] [5 7 6] 0"},
+		{",0,1\na,b\n2,3,4\nc\n", "x", "", "no two columns"},
 		{"0,nan,5\n1,2,6\n2,3,7\n", "x", "", "3 columns"},
 		{"x,u\nnan,5\n1,6\n2,7\n", "x", "", `"nan" is not a number`},
 		{"u,t\n5,0\n6,1\n", "x", "", "which column holds the values"},
