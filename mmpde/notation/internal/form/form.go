@@ -71,6 +71,8 @@ type Row struct {
 	syntax.Position
 	Capacity, Mixed []*expr
 	Flux, Source    *expr
+	// Deltas is what the Sources have taken out of Source, or nil.
+	Deltas *expr
 }
 
 // A Variable depends on t alone, and has one of Rate, Residual and Integrand.

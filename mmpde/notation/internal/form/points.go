@@ -1,6 +1,7 @@
 package form
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -92,6 +93,7 @@ func (b *builder) findSources() {
 				failNonlinear(r.Position)
 			}
 			for i, place := range places {
+				rows[k].Deltas = algebra.Add(cmp.Or(rows[k].Deltas, algebra.Zero), algebra.Mul(weights[i], algebra.Delta(place)))
 				b.checkSource(rows[k], k, place, weights[i])
 				j := slices.IndexFunc(b.Sources, func(s Source) bool { return s.Place.Agrees(place) })
 				if j < 0 {

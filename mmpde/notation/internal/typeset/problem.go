@@ -22,8 +22,8 @@ func Problem(file *syntax.File, changed map[string]float64, f *form.Form) string
 			if c := f.Components[k]; region < c.First || region > c.Last {
 				continue
 			}
-			for _, s := range f.Sources {
-				r.Source = algebra.Add(r.Source, algebra.Mul(s.Strengths[k], algebra.Delta(s.Place)))
+			if r.Deltas != nil {
+				r.Source = algebra.Add(r.Source, r.Deltas)
 			}
 			left, right := row(f, r)
 			line := latex(left) + " &= " + latex(right)
