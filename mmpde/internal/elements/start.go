@@ -221,8 +221,9 @@ func (s *Solver) firstStep() {
 	for e := range s.mesh.elements() {
 		for k := range w.n {
 			rate := math.Abs(step.y[e*w.block()+k][1]) + math.Abs(step.y[e*w.block()+w.n+k][1])
-			if variation := s.scales.sticks[k].now; variation > 0 && s.evolves(k) {
-				s.controller.dt = min(s.controller.dt, 0.3*variation*step.unit/rate)
+			// The round-off in constant data is no variation.
+			if y := &s.scales.sticks[k]; y.now > roundOff*math.Abs(y.high) && s.evolves(k) {
+				s.controller.dt = min(s.controller.dt, 0.3*y.now*step.unit/rate)
 			}
 		}
 	}
