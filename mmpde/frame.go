@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"github.com/movingmesh/movingmesh/mmpde/internal/hyperbolic"
 	"github.com/movingmesh/movingmesh/mmpde/internal/num"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 )
@@ -53,10 +54,10 @@ type Frame struct {
 // Jumps returns the places of the shocks and contacts, from left to right. It leaves out any
 // below 0.2% of an unknown's range. Only the elements find them.
 func (f Frame) Jumps() (places []float64) {
-	if f.field == nil || f.job == nil {
+	if f.field == nil || f.field.Layer == 0 || f.job == nil {
 		return nil
 	}
-	for _, j := range f.field.Jumps(f.job.model.Unjudged) {
+	for _, j := range hyperbolic.Of(f.job.model).Jumps(f.field) {
 		if !f.field.AtEnd(j) {
 			places = append(places, f.field.X(j.Offset))
 		}

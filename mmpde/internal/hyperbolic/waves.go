@@ -143,15 +143,20 @@ func (w *Waves) capacity(s State) *mat.Dense {
 	return c
 }
 
-// speeds returns the eigenvalues of −C⁻¹B, or nil if they cannot be found.
-func (w *Waves) speeds(s State) []complex128 {
+// matrix returns A = −C⁻¹B, or nil if there is none.
+func (w *Waves) matrix(s State) *mat.Dense {
 	var a mat.Dense
-	var eigen mat.Eigen
 	if a.Solve(w.capacity(s), w.transport(s)) != nil || !num.Finite(mat.Sum(&a)) {
 		return nil
 	}
 	a.Scale(-1, &a)
-	if !eigen.Factorize(&a, mat.EigenNone) {
+	return &a
+}
+
+// speeds returns the eigenvalues of A, or nil if they cannot be found.
+func (w *Waves) speeds(s State) []complex128 {
+	var eigen mat.Eigen
+	if a := w.matrix(s); a == nil || !eigen.Factorize(a, mat.EigenNone) {
 		return nil
 	}
 	return eigen.Values(nil)

@@ -104,15 +104,16 @@ func TestHardRiemannProblems(t *testing.T) {
 		riemann
 		t1 float64
 	}{
-		"Sod":                   {sod, 0.4},
-		"Sod after its shock":   {sod, 0.9},
-		"a blast":               {eulerRiemann(gas{1, 0, 1000}, gas{1, 0, 0.01}), 0.024},
-		"a near vacuum":         {eulerRiemann(gas{1, -2, 0.4}, gas{1, 2, 0.4}), 0.3},
-		"a vacuum that opens":   {eulerRiemann(gas{1, -4, 0.4}, gas{1, 4, 0.4}), 0.15},
-		"a contact at rest":     {eulerRiemann(gas{1.4, 0, 1}, gas{1, 0, 1}), 1},
-		"a dry bed":             {waterRiemann(1, 0, 0, 0), 0.4},
-		"a bed that dries":      {waterRiemann(1, -2.5, 1, 2.5), 0.2},
-		"a bore on a thin film": {waterRiemann(1, 0, 1e-3, 0), 0.4},
+		"Sod":                      {sod, 0.4},
+		"Sod after its shock":      {sod, 0.9},
+		"a blast":                  {eulerRiemann(gas{1, 0, 1000}, gas{1, 0, 0.01}), 0.024},
+		"a near vacuum":            {eulerRiemann(gas{1, -2, 0.4}, gas{1, 2, 0.4}), 0.3},
+		"a vacuum that opens":      {eulerRiemann(gas{1, -4, 0.4}, gas{1, 4, 0.4}), 0.15},
+		"a fan as thin as a layer": {waterRiemann(1, 0, 0.99, 0), 0.1},
+		"a contact at rest":        {eulerRiemann(gas{1.4, 0, 1}, gas{1, 0, 1}), 1},
+		"a dry bed":                {waterRiemann(1, 0, 0, 0), 0.4},
+		"a bed that dries":         {waterRiemann(1, -2.5, 1, 2.5), 0.2},
+		"a bore on a thin film":    {waterRiemann(1, 0, 1e-3, 0), 0.4},
 	} {
 		t.Run(name, func(t *testing.T) {
 			heavy(t)

@@ -33,7 +33,7 @@ func (r *Run) LargestBeside(g ladder.Gap) (largest float64) {
 func (r *Run) compareJumps(f *piecewise.Field, other *State, points []float64, slack float64, misses [][2]float64) (misplaced float64) {
 	// A first run spreads a contact over about this many slacks, which make 20 times the accuracy.
 	const layers = 80
-	length, jumps := f.X1-f.X0, f.Jumps(r.unjudged)
+	length, jumps := f.X1-f.X0, r.waves.Jumps(f)
 	away := slices.DeleteFunc(slices.Clone(points), func(offset float64) bool {
 		return slices.ContainsFunc(jumps, func(j piecewise.Jump) bool { return f.Between(offset, j.Offset) < layers*slack*length })
 	})
@@ -52,11 +52,10 @@ func (r *Run) compareJumps(f *piecewise.Field, other *State, points []float64, s
 
 // A waveWatch ends a run whose waves have lost their meaning.
 type waveWatch struct {
-	waves    *hyperbolic.Waves
-	names    []string
-	unjudged []int
-	end      float64
-	looks    int
+	waves *hyperbolic.Waves
+	names []string
+	end   float64
+	looks int
 }
 
 // checkStart refuses initial data whose waves have speeds that are not real.
@@ -73,8 +72,8 @@ func (w *waveWatch) check(f *piecewise.Field) error {
 	if w.looks%every != 0 && f.T != w.end {
 		return nil
 	}
-	for _, j := range f.Jumps(w.unjudged) {
-		middle, after := stateAt(f, j.Offset-j.Reach), stateAt(f, j.Offset+j.Reach)
+	for _, j := range w.waves.Jumps(f) {
+		middle, after := hyperbolic.StateAt(f, j.Offset-j.Reach), hyperbolic.StateAt(f, j.Offset+j.Reach)
 		jump := make([]float64, f.Components)
 		for k := range jump {
 			if d := after.U[k] - middle.U[k]; math.Abs(d) > significant*j.Strength*f.Scales[k] {
@@ -89,7 +88,7 @@ func (w *waveWatch) check(f *piecewise.Field) error {
 	states := []hyperbolic.State{}
 	for e := range f.Elements() {
 		if f.Width(e) > (f.X1-f.X0)/1e3 { // The states within a layer need not be the equation's.
-			states = append(states, stateAt(f, f.Offset(e, 0)))
+			states = append(states, hyperbolic.StateAt(f, f.Offset(e, 0)))
 		}
 	}
 	return w.checkSpeeds(states)
@@ -102,12 +101,4 @@ func (w *waveWatch) checkSpeeds(states []hyperbolic.State) error {
 	}
 	return fault.Refuse("the equations", "have complex wave speeds, %.3g ± %.3gi near x = %.4g at t = %.4g, so they are not hyperbolic, and the shortest waves grow without limit: "+
 		"check their signs, or add the diffusion that they lack", real(speed), imag(speed), at.X, at.T)
-}
-
-func stateAt(f *piecewise.Field, offset float64) hyperbolic.State {
-	s := hyperbolic.State{X: f.X(offset), T: f.T, U: append(make([]float64, f.Components), f.Values...)}
-	for k := range f.Components {
-		s.U[k], _ = f.Eval(k, offset)
-	}
-	return s
 }

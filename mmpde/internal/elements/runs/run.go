@@ -13,6 +13,7 @@ import (
 	"github.com/movingmesh/movingmesh/integrator"
 	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
 	"github.com/movingmesh/movingmesh/mmpde/internal/fault"
+	"github.com/movingmesh/movingmesh/mmpde/internal/hyperbolic"
 	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 	"github.com/movingmesh/movingmesh/mmpde/internal/run"
@@ -49,6 +50,7 @@ type Run struct {
 
 	againstMax bool
 	unjudged   []int
+	waves      *hyperbolic.Waves
 	// prescribed are the components that are not judged at T0, being data there.
 	prescribed []int
 	// revised, if set, are the options that a provisional run should have had.
@@ -152,7 +154,8 @@ func (j Job) attempt(ctx context.Context) *Run {
 		r.prescribed = j.Model.Prescribed()
 	}
 	options.Interrupt = ctx.Err
-	solver, record, err := j.begin(options)
+	r.waves = hyperbolic.Of(j.Model)
+	solver, record, err := j.begin(options, r.waves)
 	r.Err = err
 	if err != nil {
 		return r

@@ -16,9 +16,9 @@ import (
 var errTorn = errors.New("a string has parted from its slope")
 
 // begin starts the solver, and returns what records its state in the job's own unknowns.
-func (j Job) begin(options elements.Options) (*elements.Solver, func(f *piecewise.Field, t float64) error, error) {
-	m, waves := j.Model, hyperbolic.Of(j.Model)
-	watch := &waveWatch{waves: waves, names: m.Names, unjudged: m.Unjudged, end: j.Plan.T1}
+func (j Job) begin(options elements.Options, waves *hyperbolic.Waves) (*elements.Solver, func(f *piecewise.Field, t float64) error, error) {
+	m := j.Model
+	watch := &waveWatch{waves: waves, names: m.Names, end: j.Plan.T1}
 	if err := watch.checkStart(); err != nil {
 		return nil, nil, err
 	}
