@@ -22,7 +22,7 @@ const (
 	weakestJump = 2e-3
 	// A jump has nearly all the rise that is within four times its reach. A fan has a quarter.
 	plateau = 0.85
-	// What lies beside a jump and is weaker than this share of it is its own ripple.
+	// A rise below this share of the scale, or of a jump beside it, may be a ripple.
 	ripple = 0.05
 )
 
@@ -75,7 +75,9 @@ func (f *Field) jumpAt(e, k int, scale float64) (j Jump, found bool) {
 			j = Jump{Offset: centre, Reach: 4 * reach, Component: k, Strength: math.Abs(whole) / scale}
 			j.Offset = j.Place(u)
 			j.Offset = j.Place(u)
-			return j, f.Between(j.Offset, centre) < reach
+			// What is left of a ripple's rise, further out and with the slope taken off, is nothing.
+			lasting := (2*rise(8*reach) - rise(16*reach)) / whole
+			return j, f.Between(j.Offset, centre) < reach && (j.Strength > ripple || lasting > 0.5 && lasting < 2)
 		}
 	}
 	return j, false

@@ -32,7 +32,8 @@ func (a answer) matchesInTheMean(exact func(x float64) vec, jumps ...float64) {
 		total, err := f.Integral(func(x float64, u, _ vec) float64 {
 			want := exact(x)[k]
 			span.include(want)
-			if !slices.ContainsFunc(jumps, func(place float64) bool { return near(x, place, 20*a.accuracy) }) {
+			// A wall keeps a layer that the shock's viscosity has heated.
+			if !slices.ContainsFunc(append(vec{x0}, jumps...), func(place float64) bool { return near(x, place, 20*a.accuracy) }) {
 				beside = max(beside, math.Abs(u[k]-want))
 			}
 			return math.Abs(u[k] - want)

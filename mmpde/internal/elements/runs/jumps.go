@@ -100,5 +100,5 @@ func (w *waveWatch) checkSpeeds(states []hyperbolic.State) error {
 		return nil
 	}
 	return fault.Refuse("the equations", "have complex wave speeds, %.3g ± %.3gi near x = %.4g at t = %.4g, so they are not hyperbolic, and the shortest waves grow without limit: "+
-		"check their signs, or add the diffusion that they lack", real(speed), imag(speed), at.X, at.T)
+		"check their signs, or add the diffusion that they lack", real(speed)+0, imag(speed), at.X, at.T)
 }
