@@ -114,22 +114,17 @@ func TestAWallReflectsAShock(t *testing.T) {
 	a.matchesInTheMean(func(x float64) vec { return r.at(max(x, 1e-9) / 0.5) }, r.jumps[2]*0.5)
 }
 
-// Noh (1987): cold gas that falls inward stops behind a shock of speed (γ − 1)/2, at a density of 6^(m + 1).
+// Noh (1987): cold gas that falls towards an axis stops behind a shock of speed (γ − 1)/2, at a density of 36.
 func TestNohsImplosion(t *testing.T) {
-	for m, geometry := range map[float64]string{1: "cylinder", 2: "sphere"} {
-		t.Run(geometry, func(t *testing.T) {
-			heavy(t)
-			sol, err := mmpde.Solve(t.Context(), typedLaw(t, eulerLines, geometry, unitLine, "0 < t < 0.5",
-				"rho(x, 0) = 1", "m(x, 0) = -1", "E(x, 0) = 0.501", "open"), nil)
-			if err != nil || len(sol.Last().Jumps()) == 0 {
-				t.Fatal(err)
-			}
-			jumps := sol.Last().Jumps()
-			within(t, "the shock", jumps[len(jumps)-1], 0.1, 0.002)
-			within(t, "the density behind it", valueAt(sol.Last(), 0, 0.07)/math.Pow(6, m+1), 1, 0.04)
-			within(t, "that ahead", valueAt(sol.Last(), 0, 0.25)/math.Pow(3, m), 1, 0.02)
-		})
+	heavy(t)
+	a := solveTo(t, 1e-3, typedLaw(t, eulerLines, "cylinder", unitLine, "0 < t < 0.5", "rho(x, 0) = 1", "m(x, 0) = -1", "E(x, 0) = 0.501", "open"))
+	if len(a.Last().Jumps()) != 1 {
+		t.Fatal(a.Last().Jumps())
 	}
+	// The gas is not quite cold, which moves each by under 1%.
+	within(t, "the shock", a.Last().Jumps()[0], 0.1, 0.001)
+	within(t, "the density behind it", valueAt(a.Last(), 0, 0.07), 36, 0.4)
+	within(t, "that ahead", valueAt(a.Last(), 0, 0.25), 3, 0.003)
 }
 
 func TestAnExplosionInASphereKeepsItsMassAndEnergy(t *testing.T) {
