@@ -91,6 +91,22 @@ func TestSwitchFollowsTheEllipticFunction(t *testing.T) {
 	}
 }
 
+func TestSwitchKeepsTheMassAndALoopCloses(t *testing.T) {
+	r, err := Branch(t.Context(), typed(t, "u_t = (u_x - p u v_x)_x; v_t = v_xx + u - v; u(x, 0) = 1; v(x, 0) = 1; p = 9; v_x(0, t) = 0; v_x(1, t) = 0"+insulated),
+		BranchSettings{Vary: "p", To: 11.5, Switch: 1})
+	if err != nil {
+		t.Fatal(r, err)
+	}
+	last := r.States[len(r.States)-1]
+	if mass, _ := last.Frame.Integral(func(_ float64, u, _ []float64) float64 { return u[0] }); math.Abs(r.Points[0].Value-1-pi2) > 1e-6 || math.Abs(mass-1) > 1e-8 || last.Max < 1.5 {
+		t.Errorf("the mass is %g on %v", mass, r)
+	}
+	r, err = Branch(t.Context(), typed(t, "u_t = u_xx + (pi^2 + 0.25 - p^2) u - u^3; u(x, 0) = 0; p = -1"+held), BranchSettings{Vary: "p", To: 1, Switch: 1, Accuracy: 1e-8})
+	if err != nil || r.End != ClosedLoop || len(r.Points) != 2 || math.Abs(r.Points[1].Value-0.5) > 1e-8 {
+		t.Error(r, err)
+	}
+}
+
 func TestMeshFollowsALayerAlongABranch(t *testing.T) {
 	const text = "u_t = p u_xx - u_x; 0 < x < 1; t > 0; u(x, 0) = x; u(0, t) = 0; u(1, t) = 1; p = 1e-4"
 	r, err := Branch(t.Context(), typed(t, text), BranchSettings{Vary: "p", To: 1})

@@ -49,6 +49,8 @@ func TestSteadyStatesAndEigenvaluesAreExact(t *testing.T) {
 		// These eigenvalues are by Chebyshev collocation, model-computed.
 		{"lower", "u_t = u_xx + 2 exp(u); u(x, 0) = 0" + held, bratu(bratuLower), []complex128{-7.208057751, -36.948826186}},
 		{"upper", "u_t = u_xx + 2 exp(u); u(x, 0) = 3 sin(pi x)" + held, bratu(bratuUpper), []complex128{15.865735257, -23.783114811}},
+		{"far too high", "u_t = u_xx + 2 exp(u); u(x, 0) = 30 sin(pi x)" + held, bratu(bratuUpper), []complex128{15.865735257}},
+		{"mean kept by an integral", "u_t = u_xx + u - u^3 - int(u - u^3); u(x, 0) = 0.2 + cos(pi x)" + insulated, constant(0.2), []complex128{0, 0.88 - pi2}},
 		{"interior layer", "u_t = 1e-10 u_xx + (x - 0.3) u_x; 0 < x < 1; t > 0; u(x, 0) = 2 x - 1; u(0, t) = -1; u(1, t) = 1",
 			func(x float64) float64 { return math.Erf((x - 0.3) / math.Sqrt(2e-10)) }, []complex128{-1, -2, -3}},
 		{"strong drift", "u_t = 1e-3 u_xx - u_x; 0 < x < 1; t > 0; u(x, 0) = 0; u(0, t) = 0; u(1, t) = 1",
@@ -111,6 +113,19 @@ func TestShortTuringWavesAreNotMissedOnAUniformState(t *testing.T) {
 	}
 	if err != nil || r.Stable || cmplx.Abs(r.Eigenvalues[0]-complex(want, 0)) > 1e-6 {
 		t.Errorf("got %v and %v, want the growth rate %g", r, err, want)
+	}
+}
+
+func TestNewtonDoesNotLeapAPole(t *testing.T) {
+	r, err := Steady(t.Context(), typed(t, "u_t = u_xx - 8 u/(1e-3 + u); 0 < x < 1; t > 0; u(x, 0) = 1; u_x(0, t) = 0; u(1, t) = 1"), SteadySettings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// What is consumed comes in at the end, where a first integral gives the slope.
+	centre, _, _ := r.Solution.Last().Eval(0, 0)
+	_, slope, _ := r.Solution.Last().Eval(0, 1)
+	if math.Abs(centre) > 1e-6 || math.Abs(slope-4*math.Sqrt(1-1e-3*math.Log(1001))) > 1e-4 {
+		t.Errorf("u is %g at the centre, and its slope %g at the end", centre, slope)
 	}
 }
 

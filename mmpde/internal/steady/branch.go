@@ -72,9 +72,8 @@ type tracer struct {
 	// scales are those of the unknowns at the start.
 	scales    []float64
 	tolerance float64
-	// before is the station before the latest, and stride the step between them.
+	// before is the station before the latest.
 	before station
-	stride float64
 }
 
 // valueScale is the range of the parameter. One that keeps its sign is followed on a logarithmic scale while it is small.
@@ -166,7 +165,7 @@ func (t *tracer) follow(ctx context.Context, here station) error {
 			step /= 2
 			continue
 		}
-		t.before, t.stride = here, step
+		t.before = here
 		step = min(step*min(max(bend/turned, 0.5), 2), longestStep)
 		for _, p := range points {
 			if t.takeIn(p) {

@@ -97,7 +97,14 @@ func (s *system) leftModes(stiffness, mass *chain.Matrix) (func() []float64, err
 // findAmounts finds the weights on this mesh, and the initial state.
 func (s *system) findAmounts() error {
 	p, f := s.problem, *s.field
-	stiffness, mass, err := s.linearised(s.balance.Start, false)
+	// At a special point the state's own Jacobian has another null vector.
+	if s.generic == nil {
+		s.generic = s.unknowns(p.blurred(s.field, 0.1, 0))
+	}
+	stiffness, mass, err := s.linearised(s.generic, false)
+	if err != nil {
+		stiffness, mass, err = s.linearised(s.balance.Start, false)
+	}
 	if err != nil {
 		return err
 	}

@@ -182,6 +182,15 @@ func extremes(f *piecewise.Field) (low, high []float64) {
 	return low, high
 }
 
+// heights returns about the largest size of each component.
+func heights(f *piecewise.Field) []float64 {
+	low, high := extremes(f)
+	for k := range high {
+		high[k] = max(high[k], -low[k])
+	}
+	return high
+}
+
 // A demand is for a mesh on which each component of a field has at most some error.
 type demand struct {
 	field   *piecewise.Field

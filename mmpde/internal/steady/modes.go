@@ -128,10 +128,10 @@ func (s *system) modes(ctx context.Context, z []float64, count int, allUnstable 
 	return l, cmp.Or(err, s.problem.spend(ctx, s.field, 4*float64(p.passes)))
 }
 
-// ceiling returns the fastest rate that the mesh can hold, if a variable is fixed by a condition. Such a
+// ceiling returns the fastest rate that the mesh can hold, if there is a gauge or a variable that a condition fixes. Such a
 // constraint may be of a high index, and the Jacobian's noise then brings an eigenvalue in from infinity.
 func (s *system) ceiling() (rate float64) {
-	if !slices.ContainsFunc(s.problem.model.Variables, func(v model.Variable) bool { return v.Residual != nil }) {
+	if s.gauges() == 0 && !slices.ContainsFunc(s.problem.model.Variables, func(v model.Variable) bool { return v.Residual != nil }) {
 		return 0
 	}
 	f := s.field
@@ -144,7 +144,7 @@ func (s *system) ceiling() (rate float64) {
 
 // relativeSize returns the largest size of a component of a mode, against that of the state.
 func (s *system) relativeSize(mode *piecewise.Field) float64 {
-	sizes := s.problem.sizesOf(mode)[:mode.Components]
+	sizes := heights(mode)
 	floats.Div(sizes, s.scales[:mode.Components])
 	return max(slices.Max(sizes), 1e-100)
 }

@@ -65,7 +65,7 @@ func (t *tracer) crossings(a, b station, crossed bool, step float64) (tests []te
 	}
 	crowded := turns && t.first.Evolves() && more-fewer != expected
 	switch {
-	case (crowded || more == fewer && t.heading(a, step)) && step > shortEnough:
+	case (crowded || more == fewer && t.heading(a, b.value)) && step > shortEnough:
 		return nil, errTooLong
 	case crowded:
 		t.warn("near %.8g several eigenvalues cross at once, and only the turn of the branch is listed", a.value)
@@ -78,13 +78,14 @@ func (t *tracer) crossings(a, b station, crossed bool, step float64) (tests []te
 	return tests, nil
 }
 
-// heading reports whether an eigenvalue would have crossed the axis within a step, had it kept its pace.
+// heading reports whether an eigenvalue would have crossed the axis by the next value, had it kept its pace.
 // If the count stays the same then, another may have crossed the other way.
-func (t *tracer) heading(here station, step float64) bool {
+func (t *tracer) heading(here station, next float64) bool {
+	ahead := min((next-here.value)/(here.value-t.before.value), 4)
 	for mode := max(here.modes.unstable-1, 0); t.before.modes != nil && mode <= here.modes.unstable; mode++ {
 		if mode < min(len(here.modes.values), len(t.before.modes.values)) {
 			now, before := real(here.modes.values[mode]), real(t.before.modes.values[mode])
-			if math.Abs(now) > 1e-6*t.first.slow && now*(now+(now-before)*step/t.stride) < 0 {
+			if math.Abs(now) > 1e-6*t.first.slow && now*(now+(now-before)*ahead) < 0 {
 				return true
 			}
 		}
@@ -187,6 +188,9 @@ func (m *locator) remesh(nodes mesh, degree int) {
 func (m *locator) locate(ctx context.Context, tolerance float64) (Point, error) {
 	// The error of a cubic goes as the fourth power of the spacing.
 	spacing := min(math.Pow(tolerance, 0.25), 0.03)
+	if m.test.kind == Crossing && m.test.mode == bySlope { // Near a pitchfork the tangent is lost in round-off.
+		spacing = 0.3 * math.Pow(0.6, float64(m.runs))
+	}
 	for range 12 {
 		l, err := m.legFrom(ctx, m.ends[0], min(tolerance, m.tolerance))
 		if err == nil && m.runs == 0 {

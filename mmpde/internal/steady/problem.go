@@ -5,7 +5,8 @@
 //	mesh.go       fields on meshes, and the meshes that they demand
 //	system.go     the equations on one mesh, with what singles out one of a family of states
 //	conserved.go  the amounts that the equations conserve
-//	state.go      Newton's method, refinement, and time stepping for a poor guess
+//	search.go     Newton's method, refinement, and what to do about a poor guess
+//	state.go      a steady state, as the ladder sees it
 //	far.go        unbounded intervals
 //	modes.go      the rightmost modes on one mesh; eigenvalues.go converges them
 //	branch.go     continuation, in the steps of leg.go; points.go locates its special points
@@ -171,17 +172,32 @@ func (s *system) alikeEverywhere(residual []float64) bool {
 
 // sizesOf returns about the largest value of each component, and that of each variable.
 func (p *Problem) sizesOf(f *piecewise.Field) []float64 {
-	low, high := extremes(f)
-	for k := range high {
-		high[k] = max(high[k], -low[k])
+	sizes := heights(f)
+	for j, v := range p.model.Variables {
+		size := math.Abs(f.Values[j])
+		if v.Locates != model.Nowhere {
+			size = f.X1 - f.X0
+		} else if v.Integrand != nil { // Its parts may cancel.
+			size = max(size, p.totalSize(f, v.Integrand))
+		}
+		sizes = append(sizes, size)
 	}
-	for j, v := range f.Values {
-		high = append(high, math.Abs(v))
-		if p.model.Variables[j].Locates != model.Nowhere {
-			high[len(high)-1] = f.X1 - f.X0
+	return sizes
+}
+
+// totalSize returns about the integral of the size of an integrand, where that is finite.
+func (p *Problem) totalSize(f *piecewise.Field, integrand func(x, t float64, u, ux []float64) float64) (total float64) {
+	u := append(make([]float64, f.Components), f.Values...)
+	ux := make([]float64, len(u))
+	for e := range f.Elements() {
+		for k := range f.Components {
+			u[k], ux[k] = f.Within(k, e, 0.1)
+		}
+		if v := integrand(f.Offset(e, 0.1), p.model.T0, u, ux); num.Finite(v) {
+			total += math.Abs(v) * f.Width(e)
 		}
 	}
-	return high
+	return total
 }
 
 // scalesOf is sizesOf, but that an unknown which has vanished keeps the size of its guess, or else borrows one.

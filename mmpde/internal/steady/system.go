@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
@@ -25,6 +26,8 @@ type system struct {
 	// amounts weigh the equations so that they cancel, and origin is the initial state.
 	amounts [][]float64
 	origin  []float64
+	// generic is the state at which the amounts are sought.
+	generic []float64
 	// phase is the row that keeps a pattern in its place, and drift the column of its speed. Both are nil unless it can slide.
 	phase, drift []float64
 	// shift, if it is not 0, makes Newton's steps those of the implicit Euler method, at that rate.
@@ -102,7 +105,7 @@ func (s *system) finish() (err error) {
 func (s *system) varied(p *Problem) (*system, error) {
 	other := p.on(s.field, s.scales)
 	other.balance.Upwind(s.balance)
-	other.phase, other.drift = s.phase, s.drift
+	other.generic, other.phase, other.drift = s.generic, s.phase, s.drift
 	return other, other.finish()
 }
 
@@ -193,7 +196,7 @@ func (s *system) jacobian(z []float64) (*chain.Matrix, error) {
 // linearised returns the derivatives of the balance to about 1e-10, by extrapolating two sets of
 // differences. Their steps vary with the degree, so that two runs do not share the error.
 func (s *system) linearised(y []float64, symmetric bool) (stiffness, mass *chain.Matrix, err error) {
-	widen := 300 / float64(s.field.Basis.Degree)
+	widen := 3000 / float64(s.field.Basis.Degree*s.field.Basis.Degree)
 	coarse, _, err := s.balance.Linearise(y, s.scales, 2*widen, symmetric)
 	if err != nil {
 		return nil, nil, err
@@ -226,22 +229,27 @@ func factor(a *chain.Matrix, sizes []float64) (*chain.LU, error) {
 	return a.Factor(sizes)
 }
 
-// rates returns the Problem's slow and fast, from the last linearisation.
+// rates returns the Problem's slow and fast, from the last linearisation. The reactions count
+// by their median over the interval, since an exponential may make a small part vastly faster.
 func (s *system) rates() (slow, fast float64) {
 	length, n, evolves := s.field.X1-s.field.X0, s.field.Components, false
+	reactions, widths := make([]float64, s.field.Elements()), make([]float64, s.field.Elements())
 	for i := range s.field.Elements() * n {
 		e, k := i/n, i%n
+		widths[e] = s.field.Width(e)
 		capacity := 0.0
 		for l := range n {
 			capacity = max(capacity, s.balance.Terms(e, k, l).Capacity*s.scales[l])
 		}
 		for l := 0; l < n && capacity > 0; l++ {
 			c, weight := s.balance.Terms(e, k, l), s.scales[l]/capacity
-			slow, fast, evolves = max(slow, weight*(c.Diffusion/length+c.Transport)/length), max(fast, weight*c.Reaction), true
+			slow, reactions[e], evolves = max(slow, weight*(c.Diffusion/length+c.Transport)/length), max(reactions[e], weight*c.Reaction), true
 		}
 	}
+	stat.SortWeighted(reactions, widths)
+	fast = stat.Quantile(0.5, stat.Empirical, reactions, widths)
 	if evolves && slow == 0 {
-		slow = math.Max(fast, 1e-100)
+		slow = max(fast, 1e-100)
 	}
 	return slow, max(slow, fast)
 }

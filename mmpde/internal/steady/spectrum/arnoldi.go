@@ -97,7 +97,7 @@ func (s *search) arnoldi(shift complex128, steps int) ([]ritz, error) {
 		if isReal {
 			value = complex(real(value), 0)
 		}
-		if imag(value) < 0 || size < 1e-9*largest || s.Ceiling > 0 && cmplx.Abs(value) > s.Ceiling {
+		if imag(value) < 0 || size < 1e-9*largest || s.Ceiling > 0 && real(value) > s.Ceiling {
 			continue
 		}
 		residual := (left*cmplx.Abs(y.At(m-1, j)) + num.Epsilon*largest) / size

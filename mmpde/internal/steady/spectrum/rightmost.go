@@ -32,7 +32,7 @@ type Request struct {
 	Unstable bool
 	// Rate is about the size of the smallest eigenvalue. A poor guess only costs time.
 	Rate float64
-	// Ceiling, unless 0, is the size beyond which an eigenvalue is an infinite one that round-off has moved.
+	// Ceiling, unless 0, is the real part beyond which an eigenvalue is an infinite one that round-off has moved.
 	Ceiling float64
 }
 
