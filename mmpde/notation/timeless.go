@@ -196,9 +196,10 @@ func (b *timeless) readsUnknown(n *node, depth int) bool {
 	})
 }
 
-// straightLine returns the guess for an unknown that has none: the line through the values that its conditions give it.
+// straightLine returns the guess for an unknown that has none: the line through the values that its conditions give it, or 0.
 func (b *timeless) straightLine(name string) (guess *node, at syntax.Position) {
 	var places, values []*node
+	at = b.file.Equations[0].Position
 	for _, e := range b.file.Equations {
 		if b.isGuess(e, name) {
 			return nil, at
@@ -209,7 +210,7 @@ func (b *timeless) straightLine(name string) (guess *node, at syntax.Position) {
 		}
 	}
 	if len(places) == 0 {
-		return nil, at
+		return &node{Position: at, Text: "0"}, at
 	}
 	if len(places) != 2 || places[0].String() == places[1].String() {
 		return values[0], at
@@ -229,7 +230,7 @@ func (b *timeless) isOpen(n *node) bool {
 
 // withoutTime takes out of a message the time that was lent.
 func (b *timeless) withoutTime(slip *syntax.Slip) {
-	plain := strings.NewReplacer(", t)", ")", "("+b.space+", 0)", "("+b.space+")", ", at the start and at", ", with the first guess at", "u_t = u_xx", "u_xx = 1", " and t between", " between", "initial value", "first guess")
+	plain := strings.NewReplacer(", t)", ")", "("+b.space+", 0)", "("+b.space+")", ", at the start and at", ", with the first guess at", "u_t = u_xx", "u_xx = 1", " and t between", " between", "an initial value", "a first guess", "initial value", "first guess")
 	slip.Cause, slip.Mend = plain.Replace(slip.Cause), plain.Replace(slip.Mend)
 }
 

@@ -70,7 +70,7 @@ func TestSteadyStatesAndEigenvaluesAreExact(t *testing.T) {
 		{"crowded pairs", "u_t = 1e-4 u_xx + u - 3 v; v_t = 1e-4 v_xx + 3 u + v; u(x, 0) = 0; v(x, 0) = 0; v(0, t) = 0; v(1, t) = 0" + held,
 			constant(0), []complex128{1 - 1e-4*pi2 + 3i, 1 - 1e-4*pi2 - 3i, 1 - 4e-4*pi2 + 3i}},
 		{"string", "u_tt = u_xx + 2; u(x, 0) = 0; u_t(x, 0) = 0" + held, func(x float64) float64 { return x * (1 - x) }, []complex128{math.Pi * 1i, -math.Pi * 1i}},
-		{"beam", "u_t = 24 - u_xxxx; u(x, 0) = 0; u_x(0, t) = 0; u_x(1, t) = 0" + held, func(x float64) float64 { return math.Pow(x*(1-x), 2) }, []complex128{-500.5639017404}},
+		{"beam", "u_t = 24 - u_xxxx; u(x, 0) = 0; u_x(0, t) = 0; u_x(1, t) = 0" + held, func(x float64) float64 { return x * x * (1 - x) * (1 - x) }, []complex128{-500.5639017404}},
 		{"free end", "u_t = u_xx - 2; 0 < x < s; s(0) = 0.8; t > 0; u(x, 0) = (1 - x/0.8)^2; u(0, t) = 1; u(s, t) = 0; u_x(s, t) = 0",
 			func(x float64) float64 { return (1 - x) * (1 - x) }, []complex128{-pi2}},
 		{"half-line", "u_t = u_xx - u + 2 u^3; 0 < x < inf; t > 0; u_x(0, t) = 0; u(inf, t) = 0; u(x, 0) = exp(-x^2/2)", func(x float64) float64 { return 1 / math.Cosh(x) }, []complex128{3}},
@@ -268,5 +268,35 @@ func BenchmarkBratu(b *testing.B) {
 			}
 			b.ReportMetric(1e12*errorOf(sol.Last(), bratu(bratuUpper)), "error/1e-12")
 		})
+	}
+}
+
+// The solution is a front and a bump of random widths and places, and the source is made to fit.
+func TestMadeUpSolutionsAreWithinTheirEstimates(t *testing.T) {
+	for seed := range uint64(25) {
+		random := rand.New(rand.NewPCG(seed, 20))
+		spread := func(low, high float64) float64 { return low * math.Pow(high/low, random.Float64()) }
+		front, bump, thin, wide := random.Float64(), random.Float64(), spread(1e-3, 0.3), spread(1e-3, 0.3)
+		diffusivity, speed, accuracy := spread(1e-5, 1), 2*random.Float64()-1, spread(1e-9, 1e-3)
+		exact := func(x float64) (u, ux, uxx float64) {
+			s, z := math.Tanh((x-front)/thin), (x-bump)/wide
+			g := math.Exp(-z * z)
+			return s + g, (1-s*s)/thin - 2*z*g/wide, -2*s*(1-s*s)/(thin*thin) + (4*z*z-2)*g/(wide*wide)
+		}
+		value := func(x float64) float64 { u, _, _ := exact(x); return u }
+		end := func(x float64) mmpde.Boundary { return func(_, u float64) (p, q float64) { return u - value(x), 0 } }
+		sol, estimate, err := mmpde.SolveToAccuracy(t.Context(), mmpde.Scalar{
+			X1: 1, Timeless: true, Left: end(0), Right: end(1),
+			Flux: func(_, _, u, ux float64) float64 { return diffusivity*ux - speed*u },
+			Source: func(x, _, u, _ float64) float64 {
+				v, vx, vxx := exact(x)
+				return v + v*v*v - u - u*u*u + speed*vx - diffusivity*vxx
+			},
+		}, accuracy, nil)
+		if err != nil || len(sol.Warnings) > 0 {
+			t.Errorf("seed %d: %v, %v", seed, err, sol.Warnings)
+		} else if miss := errorOf(sol.Last(), value); miss > estimate.Error+1e-13 || estimate.Error > 2.1*accuracy {
+			t.Errorf("seed %d: the error is %g, its estimate %g, and the accuracy %g", seed, miss, estimate.Error, accuracy)
+		}
 	}
 }

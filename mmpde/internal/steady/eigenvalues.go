@@ -135,7 +135,7 @@ func (p *Problem) Eigenvalues(ctx context.Context, state *State, count int, accu
 		method.previous = p.finer(state.Field, accuracy, false)
 	}
 	budget := ampleWork / 10
-	if !p.diffuses { // There may be no eigenvalues to converge to.
+	if !p.diffuses || method.free { // There may be no eigenvalues to converge to.
 		budget /= 20
 	}
 	s, verdict := ladder.Climb(ctx, method, ladder.Goal{Accuracy: max(accuracy, 100*noise), Work: budget})

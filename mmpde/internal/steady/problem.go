@@ -13,8 +13,10 @@
 package steady
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -51,8 +53,8 @@ type Problem struct {
 // DefaultAccuracy is aimed at if none is named. Digits are cheap here.
 const DefaultAccuracy = 1e-6
 
-// ampleWork ends a hopeless search after some tens of seconds.
-const ampleWork = 2e7
+// ampleWork ends a hopeless search after some tens of seconds. mostStored counts the entries of a Jacobian.
+const ampleWork, mostElements, mostStored = 2e7, 5000, 1 << 23
 
 // New learns what a model conserves, and refuses one that can have no steady state.
 func New(m *model.Model, features model.Features) (*Problem, error) {
@@ -249,8 +251,9 @@ func (p *Problem) Size(f *piecewise.Field) float64 {
 func (p *Problem) spend(ctx context.Context, f *piecewise.Field, times float64) error {
 	rows := float64((f.Basis.Degree+1)*f.Components + len(f.Values))
 	p.work.Work += times * float64(f.Elements()) * (rows/2 + rows*rows/40 + rows*rows*rows/3000)
-	if p.work.Work > ampleWork || float64(f.Elements())*rows*rows > 1<<23 {
-		return errTooHard
+	if p.work.Work > ampleWork || f.Elements() > mostElements || float64(f.Elements())*rows*rows > mostStored {
+		finest := slices.MinFunc(f.Nodes[:f.Elements()], func(a, b piecewise.Node) int { return cmp.Compare(a.Width, b.Width) })
+		return fmt.Errorf("%w, with %d elements, of which the finest are near x = %.6g", errTooHard, f.Elements(), finest.Offset)
 	}
 	return ctx.Err()
 }

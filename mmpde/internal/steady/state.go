@@ -40,7 +40,8 @@ func (s *system) slowestMode() (rate, reaction float64) {
 	mode, n, whole := s.direction(v), s.field.Components, 0.0
 	for i := range mode.Elements() * n {
 		u, _ := mode.Within(i%n, i/n, 0)
-		if c, weight := s.balance.Terms(i/n, i%n, i%n), mode.Width(i/n)*math.Pow(u/s.scales[i%n], 2); c.Capacity > 0 {
+		u /= s.scales[i%n]
+		if c, weight := s.balance.Terms(i/n, i%n, i%n), mode.Width(i/n)*u*u; c.Capacity > 0 {
 			reaction, whole = reaction+weight*c.Reaction/c.Capacity, whole+weight
 		}
 	}
