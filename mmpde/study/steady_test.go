@@ -204,7 +204,7 @@ func TestStateThatIsHardlyFixedIsWarnedOf(t *testing.T) {
 	} {
 		for _, accuracy := range []float64{1e-3, 1e-6} {
 			r, _ := Steady(t.Context(), typed(t, text), SteadySettings{Accuracy: accuracy})
-			if !strings.Contains(fmt.Sprint(r.Warnings), "family") {
+			if !strings.Contains(fmt.Sprint(r.Warnings), "family") || r.Solution.Last().Max > 2 {
 				t.Errorf("%s at %g: %v, with the warnings %q", text, accuracy, r, r.Warnings)
 			}
 		}
@@ -213,17 +213,18 @@ func TestStateThatIsHardlyFixedIsWarnedOf(t *testing.T) {
 
 func TestBoundaryValueProblems(t *testing.T) {
 	for text, exact := range map[string]func(float64) float64{
-		"eps u_xx - u_x = 0; 0 < x < 1; u(0) = 0; u(1) = 1; eps = 1e-6":                                 func(x float64) float64 { return math.Exp((x - 1) / 1e-6) },
-		"u_xx + 2 exp(u) = 0; 0 < x < 1; u(0) = u(1) = 0; u(x) = 3 sin(pi x)":                           bratu(bratuUpper),
-		"u_x = v; v_x = -u; 0 < x < 1; u(0) = 0; v(1) = cos(1)":                                         math.Sin,
-		"u_xx + lam u = 0; 0 < x < pi; u(0) = u(pi) = 0; u_x(0) = 1; lam(0) = 0.7; u(x) = x (pi - x)/3": math.Sin,
-		"u_rr + (2/r) u_r + u^5 = 0; 0 < r < 1; u(1) = sqrt(3)/2":                                       func(r float64) float64 { return 1 / math.Sqrt(1+r*r/3) },
-		"-(k(x) u_x)_x = f(x); k(x) = 1 + x; f(x) = 1; 0 < x < L; L = 1; u(0) = 0; u(L) = 0":            func(x float64) float64 { return math.Log2(1+x) - x },
-		"u_xx + 2 x u_x = 0; -inf < x < inf; u(-inf) = -1; u(inf) = 1":                                  math.Erf,
-		"u_xx = 6 u^2; 0 < x < inf; u(0) = 1; u(inf) = 0":                                               func(x float64) float64 { return 1 / ((1 + x) * (1 + x)) },
-		"u_xx = u_x^2/u; 0 < x < 1; u(0) = 1; u(1) = e":                                                 math.Exp,
-		"u_xx - u + 2 cos(x) = 0; 0 < x < 2 pi; periodic; u(x) = 1":                                     math.Cos,
-		"0 = q_x; q = -u^2 u_x; 0 < x < 1; u(0) = 1; u_x(1) = 2^(-2/3)/3":                               func(x float64) float64 { return math.Cbrt(1 + x) },
+		"eps u_xx - u_x = 0; 0 < x < 1; u(0) = 0; u(1) = 1; eps = 1e-6":                                      func(x float64) float64 { return math.Exp((x - 1) / 1e-6) },
+		"u_xx + 2 exp(u) = 0; 0 < x < 1; u(0) = u(1) = 0; u(x) = 3 sin(pi x)":                                bratu(bratuUpper),
+		"u_x = v; v_x = -u; 0 < x < 1; u(0) = 0; v(1) = cos(1)":                                              math.Sin,
+		"u_xx + lam u = 0; 0 < x < pi; u(0) = u(pi) = 0; u_x(0) = 1; lam(0) = 0.7; u(x) = x (pi - x)/3":      math.Sin,
+		"u_rr + (2/r) u_r + u^5 = 0; 0 < r < 1; u(1) = sqrt(3)/2":                                            func(r float64) float64 { return 1 / math.Sqrt(1+r*r/3) },
+		"-(k(x) u_x)_x = f(x); k(x) = 1 + x; f(x) = 1; 0 < x < L; L = 1; u(0) = 0; u(L) = 0":                 func(x float64) float64 { return math.Log2(1+x) - x },
+		"u_xx + 2 x u_x = 0; -inf < x < inf; u(-inf) = -1; u(inf) = 1":                                       math.Erf,
+		"u_xx = 6 u^2; 0 < x < inf; u(0) = 1; u(inf) = 0":                                                    func(x float64) float64 { return 1 / ((1 + x) * (1 + x)) },
+		"u_xx = 0 for 0 < x < 1; v_xx = 2 for 1 < x < 2; u(0) = 0; v(2) = 4; u(1) = v(1); u_x(1) = 2 v_x(1)": func(x float64) float64 { return 2*min(x, 1) + max(x-1, 0)*x },
+		"u_xx = u_x^2/u; 0 < x < 1; u(0) = 1; u(1) = e":                                                      math.Exp,
+		"u_xx - u + 2 cos(x) = 0; 0 < x < 2 pi; periodic; u(x) = 1":                                          math.Cos,
+		"0 = q_x; q = -u^2 u_x; 0 < x < 1; u(0) = 1; u_x(1) = 2^(-2/3)/3":                                    func(x float64) float64 { return math.Cbrt(1 + x) },
 	} {
 		problem, _ := typed(t, text).Problem(nil)
 		sol, estimate, err := mmpde.SolveToAccuracy(t.Context(), problem, 1e-8, nil)

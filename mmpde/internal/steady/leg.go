@@ -72,9 +72,10 @@ func (t *tracer) problemAt(ctx context.Context, value float64) (*Problem, error)
 	if err != nil {
 		return nil, err
 	}
-	first, features := t.first.model, model.Features{Interfaces: m.Interfaces}
+	first, features := t.first.model, model.Features{Interfaces: unlocated(m, m.Interfaces)}
 	if t.first.hasFeatures() {
 		features = survey.Survey(ctx, m)
+		features.Interfaces = unlocated(m, features.Interfaces)
 		if m.Interfaces == nil && len(features.Interfaces) != len(t.first.features.Interfaces) {
 			features.Interfaces = t.first.features.Interfaces // A jump may pass through zero.
 		}

@@ -70,6 +70,7 @@ func New(m *model.Model, features model.Features) (*Problem, error) {
 	case m.Length() == 0:
 		return nil, fault.Refuse("the interval", "must have some length, as a first guess at the steady state")
 	}
+	features.Interfaces = unlocated(m, features.Interfaces)
 	p := &Problem{given: m, model: byFluxes(m), features: features, work: new(elements.Stats)}
 	bare := p.layOut(6, nil)
 	p.guess = p.layOut(6, p.sizesOf(bare))
@@ -89,6 +90,15 @@ func New(m *model.Model, features model.Features) (*Problem, error) {
 }
 
 var errChanges = fault.Refuse("the problem", "depends on t, so it has no steady state: put the final value in place of each term that varies")
+
+// unlocated leaves out the interfaces that a variable locates, as the survey finds those too.
+func unlocated(m *model.Model, interfaces []float64) []float64 {
+	return slices.DeleteFunc(slices.Clone(interfaces), func(x float64) bool {
+		return slices.ContainsFunc(m.Variables, func(v model.Variable) bool {
+			return v.Locates == model.Interface && math.Abs(v.Initial-x) < 1e-10*m.Length()
+		})
+	})
+}
 
 // with returns the problem that has another model of the same kind.
 func (p *Problem) with(m *model.Model, features model.Features) *Problem {

@@ -124,12 +124,12 @@ func (s *system) checkSlacks(z []float64, tolerance float64) error {
 func (p *Problem) search(ctx context.Context, tolerance float64) (*State, error) {
 	guess := p.finer(p.guess, tolerance, false)
 	first, failure := p.resolve(ctx, guess, tolerance, patient)
-	if failure == nil && p.keepsSigns(first.Field) || fatal(ctx, failure) {
+	if failure == nil && p.plausible(first) || fatal(ctx, failure) {
 		return first, failure
 	}
-	// A state of another sign may lie beyond a pole, as that of u/(K + u). It stands unless time leads to one that keeps the sign.
+	// One that is not plausible stands unless time leads to a nearer one that is.
 	later, outcome := p.evolve(ctx, tolerance, func(s *State) bool {
-		return failure != nil || p.keepsSigns(s.Field) && p.gap(s.Field, guess, p.guessSizes).Final < p.gap(first.Field, guess, p.guessSizes).Final
+		return failure != nil && !p.adrift(s) || failure == nil && p.plausible(s) && p.gap(s.Field, guess, p.guessSizes).Final < p.gap(first.Field, guess, p.guessSizes).Final
 	})
 	switch {
 	case later != nil:
@@ -148,16 +148,27 @@ func (p *Problem) search(ctx context.Context, tolerance float64) (*State, error)
 	return first, fmt.Errorf("%w: %w%s", ErrNone, firstOf(failure), outcome)
 }
 
-// keepsSigns reports whether each component that is positive in the guess, but for zeros, is so in a state too.
-func (p *Problem) keepsSigns(f *piecewise.Field) bool {
+// adrift reports whether Newton's method has run far along a family of states, as it does if the Jacobian is singular.
+func (p *Problem) adrift(s *State) bool {
+	size := slices.Max(p.guessSizes)
+	if !p.Evolves() || size == 0 || p.gap(s.Field, p.guess, p.guessSizes).Final < size {
+		return false
+	}
+	slowest, _ := s.system.slowestMode()
+	return slowest < max(2*s.system.shift, 1e-8*p.slow) || p.Size(s.Field) > 1e12*size
+}
+
+// plausible reports whether a state is not adrift, and is positive where the guess is. One of
+// another sign may lie beyond a pole, as that of u/(K + u).
+func (p *Problem) plausible(s *State) bool {
 	guessLow, guessHigh := extremes(p.guess)
-	low, _ := extremes(f)
+	low, _ := extremes(s.Field)
 	for k, high := range guessHigh {
 		if p.Judged(k) && high > 0 && guessLow[k] > -1e-6*high && low[k] < -1e-6*high {
 			return false
 		}
 	}
-	return true
+	return !p.adrift(s)
 }
 
 // evolve steps in time, and tries Newton's method ever more seldom, until that gives a state
