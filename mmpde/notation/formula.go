@@ -86,7 +86,7 @@ func (m *Model) compileFormula(n *syntax.Node) (read reading, ofPlace bool) {
 	c := formulaCompiler{at: n.Position, unknowns: m.Unknowns(), problem: meaning.Interpret(m.file, m.options)}
 	if m.timeless != nil {
 		n.Walk(func(call *syntax.Node) {
-			if call.Kind == syntax.Call && len(call.Args) == 2 && m.timeless.readsUnknown(call.Args[0], 0) {
+			if call.Kind == syntax.Call && len(call.Args) == 2 && holds(call.Args[0], m.timeless.isUnknown) {
 				call.Args = append(call.Args, &syntax.Node{Position: call.Position, Kind: syntax.Name, Text: "t"})
 			}
 		})

@@ -7,6 +7,7 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/algebra"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/form"
+	"github.com/movingmesh/movingmesh/mmpde/notation/internal/meaning"
 	"github.com/movingmesh/movingmesh/mmpde/notation/internal/syntax"
 )
 
@@ -20,8 +21,9 @@ type timeless struct {
 	file     *syntax.File
 	space    string
 	unknowns []string
-	// defined holds the names that stand alone on the left of a statement.
-	defined map[string]bool
+	// defined holds the names that stand alone on the left of a statement, and numbers those of them
+	// that plainly are numbers. Those in conditioned are read at a place.
+	defined, numbers, conditioned map[string]bool
 }
 
 // timelessOf returns nil for a text that speaks of time, or that has nothing to solve for.
@@ -29,13 +31,14 @@ func timelessOf(file *syntax.File) *timeless {
 	if len(file.Equations) == 0 {
 		return nil
 	}
-	b := &timeless{file: file, space: "x", defined: map[string]bool{}}
+	b := &timeless{file: file, space: "x", defined: map[string]bool{}, numbers: map[string]bool{"pi": true, "e": true}, conditioned: map[string]bool{}}
 	ranges, roots := slices.Clone(file.Ranges), []*node{}
 	for _, e := range file.Equations {
 		ranges, roots = append(ranges, e.Where...), append(roots, e.Left, e.Right)
 	}
+	ends := map[string]bool{}
 	for _, r := range ranges {
-		roots = append(roots, r.Terms...)
+		roots, ends[r.Terms[0].Text], ends[r.Terms[len(r.Terms)-1].Text] = append(roots, r.Terms...), true, true
 	}
 	if i := slices.IndexFunc(ranges, func(r syntax.Range) bool { return len(r.Terms) == 3 && r.Terms[1].Kind == syntax.Name }); i >= 0 {
 		b.space = ranges[i].Terms[1].Text
@@ -45,18 +48,29 @@ func timelessOf(file *syntax.File) *timeless {
 			b.defined[e.Left.Text] = true
 		}
 	}
+	for range 3 { // One number may be given by way of a later one.
+		for _, e := range file.Equations {
+			if e.Left.Kind == syntax.Name && b.defined[e.Left.Text] {
+				b.numbers[e.Left.Text] = !holds(e.Right, b.isOpen)
+			}
+		}
+	}
+	for _, e := range file.Equations {
+		b.noteCondition(e, ends)
+	}
+	if slices.ContainsFunc(roots, func(root *node) bool { return holds(root, b.isTime) }) {
+		return nil
+	}
 	var differentiated []string
 	for _, root := range roots {
-		if holds(root, b.isTime) {
-			return nil
-		}
 		root.Walk(func(n *node) { differentiated = append(differentiated, b.differentiated(n)...) })
 	}
 	slices.Sort(differentiated)
 	differentiated = slices.Compact(differentiated)
+	differentiated = differentiated[:min(len(differentiated), 2*meaning.MaxUnknowns)] // More are refused anyway.
 	// k(x) = ... defines a function, unless k has conditions too, or nothing else could be the unknown.
 	b.unknowns = slices.DeleteFunc(slices.Clone(differentiated), func(name string) bool {
-		return b.has(func(e syntax.Equation) bool { return b.isGuess(e, name) }) && !b.has(func(e syntax.Equation) bool { return b.isCondition(e, name) })
+		return b.has(func(e syntax.Equation) bool { return b.isGuess(e, name) }) && !b.conditioned[name]
 	})
 	if len(b.unknowns) == 0 {
 		b.unknowns = differentiated
@@ -114,7 +128,7 @@ func (b *timeless) differentiated(n *node) (names []string) {
 		if within.Kind != syntax.Name || b.defined[name] {
 			return
 		}
-		if within == n.Args[len(n.Args)-1] || b.has(func(e syntax.Equation) bool { return b.isCondition(e, name) }) {
+		if within == n.Args[len(n.Args)-1] || b.conditioned[name] {
 			names = append(names, name)
 		}
 	})
@@ -132,22 +146,21 @@ func (b *timeless) isGuess(e syntax.Equation, name string) bool {
 		!holds(e.Right, b.derivativeOf(name))
 }
 
-// isCondition reports whether the left of a statement reads a name, or its derivative, at one place, and at no other.
-func (b *timeless) isCondition(e syntax.Equation, name string) bool {
-	_, builtIn := syntax.Functions[name]
-	everywhere := func(n *node) bool { return n.Is(b.space) }
-	return !builtIn && !holds(e.Left, everywhere) && holds(e.Left, func(n *node) bool {
+// noteCondition marks the names that the left of a statement reads at one place, unless it holds x too.
+func (b *timeless) noteCondition(e syntax.Equation, ends map[string]bool) {
+	if holds(e.Left, func(n *node) bool { return n.Is(b.space) }) {
+		return
+	}
+	e.Left.Walk(func(n *node) {
 		if n.Kind != syntax.Call || len(n.Args) != 2 {
-			return false
+			return
 		}
-		base, _ := b.split(n.Args[0].Text)
-		place := n.Args[1]
-		return base == name && (place.Kind != syntax.Name || b.defined[place.Text] || b.isEnd(place.Text))
+		name, _ := b.split(n.Args[0].Text)
+		_, builtIn := syntax.Functions[name]
+		if place := n.Args[1]; !builtIn && (place.Kind != syntax.Name || b.defined[place.Text] || ends[place.Text]) {
+			b.conditioned[name] = true
+		}
 	})
-}
-
-func (b *timeless) isEnd(name string) bool {
-	return slices.ContainsFunc(b.file.Ranges, func(r syntax.Range) bool { return r.Terms[0].Is(name) || r.Terms[len(r.Terms)-1].Is(name) })
 }
 
 // inTime returns the statements with a time lent to them.
@@ -162,7 +175,7 @@ func (b *timeless) inTime() *syntax.File {
 		for _, arg := range n.Args {
 			c.Args = append(c.Args, lent(arg, t))
 		}
-		if n.Kind == syntax.Call && len(n.Args) == 2 && b.readsUnknown(n.Args[0], 0) {
+		if n.Kind == syntax.Call && len(n.Args) == 2 && holds(n.Args[0], b.isUnknown) {
 			c.Args = append(c.Args, time)
 		}
 		return &c
@@ -183,17 +196,6 @@ func (b *timeless) inTime() *syntax.File {
 		}
 	}
 	return &file
-}
-
-// readsUnknown reports whether a name is an unknown's, or that of a formula in one.
-func (b *timeless) readsUnknown(n *node, depth int) bool {
-	const deepest = 3
-	if b.isUnknown(n) || n.Kind != syntax.Name {
-		return holds(n, b.isUnknown)
-	}
-	return depth < deepest && b.defined[n.Text] && b.has(func(e syntax.Equation) bool {
-		return e.Left.Is(n.Text) && holds(e.Right, func(within *node) bool { return within.Kind == syntax.Name && b.readsUnknown(within, depth+1) })
-	})
 }
 
 // straightLine returns the guess for an unknown that has none: the line through the values that its conditions give it, or 0.
@@ -222,10 +224,10 @@ func (b *timeless) straightLine(name string) (guess *node, at syntax.Position) {
 	return of(syntax.Sum, values[0], rise), at
 }
 
-// isOpen reports whether a node is a name whose value is not known beforehand, or is not finite.
+// isOpen reports whether a node is a name that is not known to stand for a finite number.
 func (b *timeless) isOpen(n *node) bool {
 	_, builtIn := syntax.Functions[n.Text]
-	return n.Kind == syntax.Name && (b.readsUnknown(n, 0) || !builtIn && !b.defined[n.Text] && !n.Is("pi") && !n.Is("e"))
+	return n.Kind == syntax.Name && !builtIn && !b.numbers[n.Text]
 }
 
 // withoutTime takes out of a message the time that was lent.
