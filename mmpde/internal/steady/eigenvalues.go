@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/ladder"
+	"github.com/movingmesh/movingmesh/mmpde/internal/model"
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 )
 
@@ -99,6 +100,20 @@ func (m *spectra) linearise(ctx context.Context, f *piecewise.Field, tolerance f
 // noise is the relative error of the Jacobian's differences.
 const noise = 1e-10
 
+// modeNoise is that of an eigenvalue. The differences by a free boundary's place are those of whole residuals, and are coarser.
+func (p *Problem) modeNoise() float64 {
+	free := -p.still
+	for _, v := range p.model.Variables {
+		if v.Locates != model.Nowhere {
+			free++
+		}
+	}
+	if free > 0 {
+		return 300 * noise
+	}
+	return noise
+}
+
 func (m *spectra) Gap(fine, coarse *Spectrum) (gap ladder.Gap) {
 	if len(fine.Values) == 0 || len(coarse.Values) == 0 {
 		return ladder.Unknown
@@ -115,7 +130,7 @@ func (m *spectra) Gap(fine, coarse *Spectrum) (gap ladder.Gap) {
 		}
 		miss = max(miss, math.Abs(real(v-coarse.Values[min(i, len(coarse.Values)-1)])))
 		scale := max(cmplx.Abs(v), largest/10)
-		fine.Errors[i] = max(fine.Errors[i], 2*miss, 10*noise*max(scale, m.slow))
+		fine.Errors[i] = max(fine.Errors[i], 2*miss, 10*m.modeNoise()*max(scale, m.slow))
 		gap.Final, gap.Relative = max(gap.Final, miss), max(gap.Relative, miss/scale)
 	}
 	gap.Shifted, gap.T = gap.Relative, math.NaN()
@@ -138,7 +153,7 @@ func (p *Problem) Eigenvalues(ctx context.Context, state *State, count int, accu
 	if !p.diffuses || method.free { // There may be no eigenvalues to converge to.
 		budget /= 20
 	}
-	s, verdict := ladder.Climb(ctx, method, ladder.Goal{Accuracy: max(accuracy, 100*noise), Work: budget})
+	s, verdict := ladder.Climb(ctx, method, ladder.Goal{Accuracy: max(accuracy, 100*p.modeNoise()), Work: budget})
 	for i, e := range s.Errors {
 		s.Errors[i] = cmp.Or(e, math.Inf(1))
 	}

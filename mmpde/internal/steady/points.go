@@ -174,7 +174,7 @@ func (m *locator) Run(ctx context.Context, request ladder.Request) ladder.Rung[P
 	// The Jacobian's differences blur an eigenvalue. At a fold, that hardly moves the parameter.
 	share := 1e-14
 	if m.test.mode != bySlope {
-		share = noise
+		share = m.first.modeNoise()
 	}
 	r.Floor, r.RoundOff = ladder.Gap{Final: share * m.scale(r.Run), Relative: share, Shifted: share}, share
 	m.runs++

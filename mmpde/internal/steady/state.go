@@ -112,7 +112,7 @@ func (m *states) Gap(fine, coarse *State) ladder.Gap {
 	if m.Unbounded() { // One that falls as the window widens is the cut's.
 		pinned = change > 1 && !m.Timeless()
 	}
-	if pinned || fine.slowest < max(2*fine.system.shift, 10*noise*fine.reaction) {
+	if pinned || fine.slowest < max(2*fine.system.shift, 10*noise*fine.reaction, noise*m.slow/10) {
 		fine.Doubt = fault.Warn(fault.IllConditioned, fine.Field.T, "an eigenvalue is too near 0 to be told from it: this state is one of "+
 			"a family, or drifts very slowly, and the error estimate does not cover a move along that mode")
 	}
