@@ -69,6 +69,8 @@ func TestSteadyStatesAndEigenvaluesAreExact(t *testing.T) {
 		{"drift round a ring", "u_t = 0.1 u_xx - u_x - u; u(x, 0) = sin(x)" + ring, constant(0), []complex128{-1, -1.1 + 1i, -1.1 - 1i, -1.4 + 2i}},
 		{"crowded pairs", "u_t = 1e-4 u_xx + u - 3 v; v_t = 1e-4 v_xx + 3 u + v; u(x, 0) = 0; v(x, 0) = 0; v(0, t) = 0; v(1, t) = 0" + held,
 			constant(0), []complex128{1 - 1e-4*pi2 + 3i, 1 - 1e-4*pi2 - 3i, 1 - 4e-4*pi2 + 3i}},
+		{"fast pair behind slow modes", "u_t = 0.01 u_xx; a' = 0.01 a - 1000 b; b' = 0.01 b + 1000 a; a(0) = 0; b(0) = 0; u(x, 0) = 0" + held,
+			constant(0), []complex128{0.01 + 1000i, 0.01 - 1000i, -0.01 * pi2}},
 		{"string", "u_tt = u_xx + 2; u(x, 0) = 0; u_t(x, 0) = 0" + held, func(x float64) float64 { return x * (1 - x) }, []complex128{math.Pi * 1i, -math.Pi * 1i}},
 		{"beam", "u_t = 24 - u_xxxx; u(x, 0) = 0; u_x(0, t) = 0; u_x(1, t) = 0" + held, func(x float64) float64 { return x * x * (1 - x) * (1 - x) }, []complex128{-500.5639017404}},
 		{"free end", "u_t = u_xx - 2; 0 < x < s; s(0) = 0.8; t > 0; u(x, 0) = (1 - x/0.8)^2; u(0, t) = 1; u(s, t) = 0; u_x(s, t) = 0",

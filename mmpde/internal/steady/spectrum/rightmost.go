@@ -130,8 +130,11 @@ func (s *search) chase(level float64) (seen reach, settled bool, err error) {
 			seen, trusted, atLevel = here, math.Inf(1), before
 		}
 		next := slices.IndexFunc(pairs, func(p ritz) bool {
-			distance := cmplx.Abs(p.value - shift)
-			return !p.converged && merit(p.value) > s.edge() && p.doubt < 0.2*distance && distance < trusted
+			distance, hope := cmplx.Abs(p.value-shift), merit(p.value)
+			if imag(p.value) > 2*p.doubt { // A fast oscillation may grow by far less than its error.
+				hope += 3 * p.doubt
+			}
+			return !p.converged && hope > s.edge() && p.doubt < 0.2*distance && distance < trusted
 		})
 		steps = toFind
 		switch {
