@@ -52,7 +52,7 @@ type Frame struct {
 }
 
 // Jumps returns the places of the shocks and contacts, from left to right. It leaves out any
-// below 0.2% of an unknown's range. Only the elements find them.
+// below 0.5% of an unknown's range. Only the elements find them.
 func (f Frame) Jumps() (places []float64) {
 	if f.field == nil || f.field.Layer == 0 || f.job == nil {
 		return nil

@@ -18,8 +18,8 @@ import (
 // The constants were tuned on Riemann problems and on Burgers' N-wave. Threefold changes
 // alter the work for a given error by under a half.
 const (
-	// layerShare is δ, in tolerances of the interval. A jump then errs by about one in the mean.
-	layerShare = 0.1
+	// layerShare is δ, in tolerances of the interval. A jump then errs by under one in the mean.
+	layerShare = 0.05
 	// A shock's viscosity extends layerReach δ to each side, well past its exponential tails.
 	layerReach = 20
 	// Jumps that cross or part within mixingReach δ get one too. No mesh can follow both, and a

@@ -201,15 +201,19 @@ func (g *tangent) seed(y []quad, share float64) {
 // conservation law magnifies nothing, however steep its fronts.
 func (g *tangent) norm(z []quad, lane int) (sum float64) {
 	w := g.form
-	block := w.block()
+	// A wave that only focuses on a centre is not magnified either, by volume.
+	block, focuses := w.block(), w.model.Geometry > 0 && slices.Contains(g.linear.inviscid, true)
 	for e := range w.mesh.elements() {
-		part := z[e*block:][:block+w.n]
+		part, volume := z[e*block:][:block+w.n], w.mesh.nodes[e].width
+		if focuses {
+			volume *= area(w.model.Geometry, w.mesh.nodes[e].x+volume/2) / area(w.model.Geometry, w.model.X1)
+		}
 		for k, weight := range g.weights[:w.n] {
 			size := (math.Abs(part[k][lane&3]) + math.Abs(part[block+k][lane&3])) / 2
 			for j := w.n + k; j < block; j += w.n {
 				size += math.Abs(part[j][lane&3]) / 2
 			}
-			sum += size * weight * w.mesh.nodes[e].width
+			sum += size * weight * volume
 		}
 	}
 	sum /= w.mesh.length()

@@ -19,7 +19,7 @@ const (
 	// A contact spreads to some hundreds of Layers, as nothing sharpens it.
 	widestJump = 1000
 	// weakestJump is a share of the scale.
-	weakestJump = 2e-3
+	weakestJump = 5e-3
 	// A jump has nearly all the rise that is within four times its reach. A fan has a quarter.
 	plateau = 0.85
 	// A rise below this share of the scale, or of a jump beside it, may be a ripple.

@@ -128,7 +128,7 @@ func TestHardRiemannProblems(t *testing.T) {
 }
 
 func BenchmarkSod(b *testing.B) {
-	for _, accuracy := range []float64{1e-3, 1e-4, 1e-5} {
+	for _, accuracy := range []float64{3e-3, 1e-3, 1e-4, 1e-5} {
 		b.Run(fmt.Sprint(accuracy), func(b *testing.B) {
 			var sol *mmpde.Solution
 			var err error

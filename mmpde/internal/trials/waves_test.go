@@ -233,3 +233,16 @@ func TestSodInDensityVelocityAndPressure(t *testing.T) {
 		return vec{q[0], q[1] / q[0], 0.4 * (q[2] - q[1]*q[1]/(2*q[0]))}
 	}, 0.4*sod.jumps[0], 0.4*sod.jumps[1])
 }
+
+// The inner bore of a circular dam break meets itself at the axis, and comes back out.
+func TestARadialDamBreakKeepsItsWater(t *testing.T) {
+	heavy(t)
+	a := solveTo(t, 3e-4, typedLaw(t, "h_t + div(q) = 0", "q_t + div(q^2/h) + (h^2/2)_x = 0", "cylinder", "0 < x < 2.5", "0 < t < 1.5",
+		"h(x, 0) = 2 - step(x - 0.5)", "q(x, 0) = 0", "open"))
+	volume, err := a.Last().Integral(func(x float64, u, _ vec) float64 { return 2 * x * (u[0] - 1) })
+	if err != nil || len(a.Last().Jumps()) != 2 {
+		t.Fatal(err, a.Last().Jumps())
+	}
+	within(t, "the water above the level, over π", volume, 0.25, 1e-4)
+	a.fewSteps(1600)
+}
