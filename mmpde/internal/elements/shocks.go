@@ -44,19 +44,27 @@ type shockCapturer struct {
 	layer float64
 	// jumps says that one has formed. If it spreads into a fan, its corners remain.
 	jumps bool
-	cells hyperbolic.Cells
+	// growth is the greatest rate at which a source feeds a deviation, and fed its integral since then.
+	growth, fed float64
+	cells       hyperbolic.Cells
 }
 
 // capture adds the viscosity for a step from the state start to each element's block.
 func (z *lineariser) capture(start []quad) {
 	w, n, grid := z.form, z.form.n, z.form.mesh
 	z.gaugeWaves(start)
+	// Within a layer or at a centre, what grows is soon carried away.
+	wide := 1e-2 * grid.length()
+	z.growth = 0
 	for e := range grid.elements() {
 		node := &grid.nodes[e]
 		fastest := max(z.cells.Fastest(e, node.speed), z.cells.Fastest(e, grid.nodes[e+1].speed))
 		nu := z.viscosity(e, fastest)
 		for k := range n {
 			inertia := z.termSizes[(e*n+k)*n+k].inertia
+			if inertia > 0 && node.width > wide {
+				z.growth = max(z.growth, -z.termSizes[(e*n+k)*n+k].decay/inertia)
+			}
 			if !z.inviscid[k] || inertia <= 0 {
 				continue
 			}
@@ -72,6 +80,17 @@ func (z *lineariser) capture(start []quad) {
 			}
 		}
 	}
+}
+
+// onlyCarries reports, after a step dt, that there are jumps and no source has yet fed the errors much.
+// A conservation law magnifies none in the mean. The tangent would see only how the layers shake.
+func (z *lineariser) onlyCarries(dt float64) bool {
+	const harmless = 2
+	if !z.jumps || z.scales.tailFloor < 1 {
+		return false
+	}
+	z.fed += z.growth * dt
+	return z.fed < harmless
 }
 
 // ErrCorner ends a run in which a string has a corner. A still mesh would have to be fine all along its path.

@@ -358,7 +358,9 @@ func (s *Solver) accept() (run.Step, error) {
 	s.stats.Steps++
 	s.scales.accept(s.clock.elapsed()+dt, s.memory(dt))
 	// Near a singularity all errors grow, and in the vast steps of a steady state round-off seems to.
-	if s.tangent.v != nil && !s.scales.hurried && dt < 1e4*s.horizon {
+	if s.stepper.linear.onlyCarries(dt) {
+		clear(s.tangent.v)
+	} else if s.tangent.v != nil && !s.scales.hurried && dt < 1e4*s.horizon {
 		s.tangent.advance(&s.stepper, s.clock.elapsed()+dt)
 	}
 	s.view.show(s, 1)

@@ -248,9 +248,11 @@ func (g *tangent) combine(step *stepper, lane int) {
 // accuracy, or else to see how the Jacobian changes. Radau's error is 7e-7 (λ Δt)⁸.
 func (g *tangent) longestStep(horizon, last float64) float64 {
 	const fewestSteps, mostSteps = 4, 5000
+	// Where nothing diffuses, v stays a mixture of waves, in which no single mode could be found after a leap.
+	longest := min(horizon/fewestSteps, max(resolved/2.0/g.linear.growth, horizon/mostSteps))
 	if g.scales.tailFloor == 1 || last == 0 {
-		return horizon / fewestSteps
+		return longest
 	}
 	reach := min(math.Pow(g.scales.relative/7e-7, 1.0/8), resolved/2.0)
-	return min(horizon/fewestSteps, max(min(reach/g.rate, 1.5*last), horizon/mostSteps))
+	return min(longest, max(min(reach/g.rate, 1.5*last), horizon/mostSteps))
 }

@@ -153,7 +153,7 @@ func TestAPluckedString(t *testing.T) {
 	t.Parallel()
 	a := solveTo(t, 1e-4, typedLaw(t, "u_tt = u_xx", unitLine, "0 < t < 0.5", "u(x, 0) = min(x/0.3, (1 - x)/0.7)", "u_t(x, 0) = 0", "u(0, t) = u(1, t) = 0"))
 	shape := odd(func(x float64) float64 { return min(x/0.3, (1-x)/0.7) })
-	a.matches(0, func(x, t float64) float64 { return (shape(x-t) + shape(x+t)) / 2 })
+	a.matchesInTheMean(func(x float64) vec { return vec{(shape(x-0.5) + shape(x+0.5)) / 2} })
 	a.fewSteps(800)
 	between, err := a.At(t.Context(), 0.2345)
 	if err != nil {
@@ -245,4 +245,11 @@ func TestARadialDamBreakKeepsItsWater(t *testing.T) {
 	}
 	within(t, "the water above the level, over π", volume, 0.25, 1e-4)
 	a.fewSteps(1600)
+}
+
+// The deviation sinks by e^-24.5, and comes back.
+func TestTransportDoesNotHideAnErrorThatGrows(t *testing.T) {
+	t.Parallel()
+	a := solveTo(t, 1e-2, typedLaw(t, "v_t + v_x = (t - 7) (v - 1)", "v(x, 0) = 1.1", unitLine, "0 < t < 14", "periodic"))
+	within(t, "v", valueAt(a.Last(), 0, 0.7), 1.1, 1e-3)
 }

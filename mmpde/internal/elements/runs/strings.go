@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/movingmesh/movingmesh/mmpde/internal/elements"
 	"github.com/movingmesh/movingmesh/mmpde/internal/hyperbolic"
@@ -39,10 +38,6 @@ func (j Job) begin(options elements.Options, waves *hyperbolic.Waves) (*elements
 		solver.Field(whole)
 		whole.T = t
 		f.KeepFirst(whole, len(j.Model.Names))
-		// A string has no jump, so it can be judged point by point, unless its velocity is judged too.
-		if !slices.ContainsFunc(waves.Strings, func(s hyperbolic.String) bool { return !slices.Contains(m.Unjudged, s.Velocity) }) {
-			f.Layer = 0
-		}
 		if t == j.Plan.T0 {
 			return nil
 		}
