@@ -218,6 +218,10 @@ func (s *Solver) takeAlgebraic() (found bool) {
 func (s *Solver) firstStep() {
 	s.controller.dt = min(s.horizon/50, 1/s.options.GrowthRate)
 	w, step := s.form, &s.stepper
+	if s.options.From != nil && step.linear.jumps { // The mesh will carry the layers that make these rates.
+		s.controller.dt = s.horizon
+		return
+	}
 	for e := range s.mesh.elements() {
 		for k := range w.n {
 			rate := math.Abs(step.y[e*w.block()+k][1]) + math.Abs(step.y[e*w.block()+w.n+k][1])
