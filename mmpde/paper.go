@@ -76,6 +76,8 @@ func (j *job) unfitForDifferences() error {
 		field = "CapacityMatrix"
 	case m.Mixed != nil:
 		field = "Mixed"
+	case m.Open:
+		field = "Open"
 	case m.LeftCoupled != nil:
 		field = "LeftCoupled"
 	case m.RightCoupled != nil:

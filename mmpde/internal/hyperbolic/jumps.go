@@ -30,7 +30,12 @@ func (w *Waves) isFan(f *piecewise.Field, j piecewise.Jump) bool {
 	if w.Inviscid == nil {
 		return false
 	}
-	before, after := StateAt(f, j.Offset-j.Reach), StateAt(f, j.Offset+j.Reach)
+	at := func(distance float64) State { // A coefficient that jumps here makes no fan.
+		s := StateAt(f, j.Offset+distance)
+		s.X = f.X(j.Offset)
+		return s
+	}
+	before, after := at(-j.Reach), at(j.Reach)
 	middle := State{X: f.X(j.Offset), T: f.T, U: slices.Clone(before.U)}
 	jump := floats.SubTo(make([]float64, w.n), after.U[:w.n], before.U[:w.n])
 	floats.AddScaled(middle.U[:w.n], 0.5, jump)
@@ -47,7 +52,7 @@ func (w *Waves) isFan(f *piecewise.Field, j piecewise.Jump) bool {
 	}
 	// A contact's sides part a little by noise, and by the flow about it, which goes on beyond the layer.
 	const noise, within, ofWidth = 0.05, 0.6, 0.15
-	innerLeft, innerRight := w.realSpeeds(StateAt(f, j.Offset-j.Reach/4)), w.realSpeeds(StateAt(f, j.Offset+j.Reach/4))
+	innerLeft, innerRight := w.realSpeeds(at(-j.Reach/4)), w.realSpeeds(at(j.Reach/4))
 	parting, k := right[own]-left[own], j.Component
 	strength := min(j.Strength, math.Abs(jump[k])/max(math.Abs(before.U[k]), math.Abs(after.U[k])))
 	return innerLeft != nil && innerRight != nil && innerRight[own]-innerLeft[own] > within*parting &&

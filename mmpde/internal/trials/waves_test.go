@@ -253,3 +253,9 @@ func TestTransportDoesNotHideAnErrorThatGrows(t *testing.T) {
 	a := solveTo(t, 1e-2, typedLaw(t, "v_t + v_x = (t - 7) (v - 1)", "v(x, 0) = 1.1", unitLine, "0 < t < 14", "periodic"))
 	within(t, "v", valueAt(a.Last(), 0, 0.7), 1.1, 1e-3)
 }
+
+func TestAJumpStandsWhereTheSpeedDoes(t *testing.T) {
+	t.Parallel()
+	a := solveTo(t, 1e-3, typedLaw(t, "u_t + (a u)_x = 0", "a = 1 + step(x - 0.6)", unitLine, "0 < t < 0.25", "u(x, 0) = step(x - 0.25) - step(x - 0.5)", "open"))
+	a.matchesInTheMean(func(x float64) vec { return vec{box(x, 0.5, 0.6) + box(x, 0.6, 0.9)/2} }, 0.5, 0.6, 0.9)
+}
