@@ -119,5 +119,6 @@ func (s *Solver) narrows() bool {
 			return true
 		}
 	}
-	return !s.stepper.linear.jumps && s.controller.recent < 1e-6*s.controller.longest
+	// A wave that breaks shortens the steps too, but its layer will end that.
+	return s.stepper.linear.layer == 0 && s.controller.recent < 1e-6*s.controller.longest
 }

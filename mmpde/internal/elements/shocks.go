@@ -18,8 +18,8 @@ import (
 // The constants were tuned on Riemann problems and on Burgers' N-wave. Threefold changes
 // alter the work for a given error by under a half.
 const (
-	// layerShare is δ, in tolerances of the interval. A jump then errs by under one in the mean.
-	layerShare = 0.05
+	// layerShare is δ, in tolerances of the interval. A jump then errs by about one in the mean.
+	layerShare = 0.1
 	// A shock's viscosity extends layerReach δ to each side, well past its exponential tails.
 	layerReach = 20
 	// Jumps that cross or part within mixingReach δ get one too. No mesh can follow both, and a
@@ -46,7 +46,9 @@ type shockCapturer struct {
 	jumps bool
 	// growth is the greatest rate at which a source feeds a deviation, and fed its integral since then.
 	growth, fed float64
-	cells       hyperbolic.Cells
+	// spread bounds the difference of any two speeds. An unknown that has no range yet would make the cells' measures far larger.
+	spread float64
+	cells  hyperbolic.Cells
 }
 
 // capture adds the viscosity for a step from the state start to each element's block.
@@ -55,7 +57,10 @@ func (z *lineariser) capture(start []quad) {
 	z.gaugeWaves(start)
 	// Within a layer or at a centre, what grows is soon carried away.
 	wide := 1e-2 * grid.length()
-	z.growth = 0
+	z.growth, z.spread = 0, 0
+	for e := range grid.elements() {
+		z.spread = max(z.spread, 2*z.cells.Fastest(e, 0))
+	}
 	for e := range grid.elements() {
 		node := &grid.nodes[e]
 		fastest := max(z.cells.Fastest(e, node.speed), z.cells.Fastest(e, grid.nodes[e+1].speed))
@@ -141,7 +146,7 @@ func (z *lineariser) viscosity(e int, fastest float64) float64 {
 	left, right := &grid.nodes[e], &grid.nodes[e+1]
 	nu := z.layer * z.layer / z.horizon
 	if left.width < thinLayer*reach {
-		nu += z.layer * max(z.cells.Steepening(e, reach), z.cells.Mixing(e, mixingReach*z.layer)) * min(2*reach/left.width, 1)
+		nu += z.layer * min(max(z.cells.Steepening(e, reach), z.cells.Mixing(e, mixingReach*z.layer)), z.spread) * min(2*reach/left.width, 1)
 	}
 	// A front falls through many decades into a vacuum, and the least change in its viscosity would
 	// shake that tail. So it gets a larger one, which is steady. There is little there to smear.

@@ -30,7 +30,7 @@ type Request struct {
 // A Rung is a run, and what its method knows of it alone.
 type Rung[R any] struct {
 	Run R
-	// Tolerance is the one that it had, which may be tighter than requested.
+	// Tolerance is the one that it had, which the method may have adjusted.
 	Tolerance, Work float64
 	// Err says why it is no answer. Empty says that it has nothing to show either,
 	// and Hopeless that no finer run would fare better.

@@ -259,3 +259,10 @@ func TestAJumpStandsWhereTheSpeedDoes(t *testing.T) {
 	a := solveTo(t, 1e-3, typedLaw(t, "u_t + (a u)_x = 0", "a = 1 + step(x - 0.6)", unitLine, "0 < t < 0.25", "u(x, 0) = step(x - 0.25) - step(x - 0.5)", "open"))
 	a.matchesInTheMean(func(x float64) vec { return vec{box(x, 0.5, 0.6) + box(x, 0.6, 0.9)/2} }, 0.5, 0.6, 0.9)
 }
+
+// The discharge has no range yet by which to weigh it against the depth.
+func TestTheFirstInstantOfADamBreak(t *testing.T) {
+	t.Parallel()
+	a := solveTo(t, 1e-3, waterRiemann(2, 0, 0.5, 0).problem(1e-5))
+	within(t, "the water", integrate(a.Last(), 1), 2.5, 1e-6)
+}

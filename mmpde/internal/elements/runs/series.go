@@ -67,6 +67,11 @@ func (s *series) Run(ctx context.Context, request ladder.Request) ladder.Rung[*R
 	job, before := s.job, s.previous
 	job.Options, job.Plan.Progress = s.next, request.Progress
 	job.Options.Tolerance, job.Options.MaxWork = request.Tolerance, request.Work
+	if s.runs >= 2 && before != nil && before.InTheMean() && request.Tolerance*ladder.Step*ladder.Step > before.Options.Tolerance {
+		// A layer's error is steadily in proportion to the tolerance, so a smaller step shows it as well, for half the work.
+		const layerStep = 3
+		job.Options.Tolerance *= ladder.Step / layerStep
+	}
 	if job.Options.Singular {
 		job.Options = job.singular(job.Options)
 	}
