@@ -53,8 +53,12 @@ func (w *Waves) isFan(f *piecewise.Field, j piecewise.Jump) bool {
 	// A contact's sides part a little by noise, and by the flow about it, which goes on beyond the layer.
 	const noise, within, ofWidth = 0.05, 0.6, 0.15
 	innerLeft, innerRight := w.realSpeeds(at(-j.Reach/4)), w.realSpeeds(at(j.Reach/4))
-	parting, k := right[own]-left[own], j.Component
-	strength := min(j.Strength, math.Abs(jump[k])/max(math.Abs(before.U[k]), math.Abs(after.U[k])))
+	parting, strength := right[own]-left[own], j.Strength
+	for k, d := range jump {
+		if math.Abs(d) > j.Strength*f.Scales[k]/10 {
+			strength = min(strength, math.Abs(d)/max(math.Abs(before.U[k]), math.Abs(after.U[k])))
+		}
+	}
 	return innerLeft != nil && innerRight != nil && innerRight[own]-innerLeft[own] > within*parting &&
 		parting*(f.T-w.model.T0) > ofWidth*j.Reach && parting > noise*strength*(right[w.n-1]-right[0])/2
 }

@@ -167,7 +167,7 @@ func (r *Run) Each(g ladder.Gap) (bounds []float64) {
 	for k := range r.Last().Scales {
 		bounds = append(bounds, min(g.Final, g.Relative*scaleOf(r.Last(), k)))
 		if beside := r.beside[r.Last().T]; k < len(beside) {
-			bounds[k] = 2*beside[k] + g.Relative*scaleOf(r.Last(), k)
+			bounds[k] = cornerMargin*beside[k] + g.Relative*scaleOf(r.Last(), k)
 		} else if slices.Contains(r.unjudged, k) && k < len(r.misses) {
 			bounds[k] = 2*r.misses[k] + g.Relative*r.Last().Scales[k]
 		}
@@ -186,7 +186,7 @@ func (r *Run) EachAtTimes(g ladder.Gap) map[float64][]float64 {
 		for k := range f.Scales {
 			bounds[f.T][k] = g.Relative * scaleOf(f, k)
 			if beside := r.beside[f.T]; k < len(beside) {
-				bounds[f.T][k] += 2 * beside[k]
+				bounds[f.T][k] += cornerMargin * beside[k]
 			}
 			if slices.Contains(r.unjudged, k) {
 				bounds[f.T][k] = math.Inf(1)

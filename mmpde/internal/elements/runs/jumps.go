@@ -10,6 +10,10 @@ import (
 	"github.com/movingmesh/movingmesh/mmpde/internal/piecewise"
 )
 
+// cornerMargin is the error away from the jumps, over its difference between two runs. It is greatest
+// at a fan's corners, where it falls only as the square root of the tolerance.
+const cornerMargin = 4
+
 // InTheMean reports whether the error of the run's last state is a mean over the interval.
 func (r *Run) InTheMean() bool { return len(r.Frames) > 0 && r.Last().Layer > 0 && !r.Timed() }
 
