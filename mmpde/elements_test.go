@@ -316,3 +316,22 @@ func TestErrorBarsSuitEachUnknown(t *testing.T) {
 		}
 	}
 }
+
+// The paper's method has u within 0.4%, and w = u_xx within about 1%.
+func TestADerivativeDoesNotOverruleThePapersAnswer(t *testing.T) {
+	t.Parallel()
+	p := problems.KdV(2, 1)
+	sol, err := mmpde.Solve(t.Context(), p, nil)
+	if err != nil || sol.Method != mmpde.ByDifferences {
+		t.Fatal(err, sol.Choices)
+	}
+	norms, err := mmpde.Errors(p, sol.Last())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for k, norm := range norms {
+		if norm.Max > min(sol.ErrorBars[k], sol.Estimate.Error) {
+			t.Errorf("%s is off by %g, with a bar of %g", sol.Names[k], norm.Max, sol.ErrorBars[k])
+		}
+	}
+}

@@ -138,10 +138,20 @@ func (j *job) solveAndCheck(ctx context.Context) (*Solution, error) {
 		return sol, err
 	}
 	sol.job = j
-	if reason := objection(sol, err, sol.gapFrom(reference, j.checkedAccuracy()), reference); reason != "" {
+	// A component that stands for a derivative, as w = u_xx does in KdV, only helps to pose the
+	// problem, as in a typed one. It is not judged, but the estimate covers it.
+	auxiliary, judge := j.model.Auxiliaries(), reference
+	judge.Best = reference.Best.Excusing(auxiliary)
+	if reason := objection(sol, err, sol.gapFrom(judge, j.checkedAccuracy()), judge); reason != "" {
 		return instead(reason, sol.Stats)
 	}
-	return sol, sol.checkAgainst(reference, j.checkedAccuracy(), err)
+	err = sol.checkAgainst(judge, j.checkedAccuracy(), err)
+	for k, excused := range auxiliary {
+		if excused && sol.ErrorBars != nil {
+			sol.Estimate.Error = max(sol.Estimate.Error, sol.ErrorBars[k])
+		}
+	}
+	return sol, err
 }
 
 // objection says why the elements' answer is better than the paper's, if it is.

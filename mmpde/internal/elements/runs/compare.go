@@ -59,6 +59,18 @@ func (r *Run) Answer() Answer {
 	}}
 }
 
+// Excusing returns a copy of the run that does not judge the components that are marked.
+func (r *Run) Excusing(marked []bool) *Run {
+	other := *r
+	other.unjudged, other.misses = slices.Clone(r.unjudged), nil
+	for k, excused := range marked {
+		if excused {
+			other.unjudged = append(other.unjudged, k)
+		}
+	}
+	return &other
+}
+
 // Compare returns the gap between a run and another answer. Slack is the share of
 // the interval by which Gap.Shifted lets a jump be out of place.
 func (r *Run) Compare(other Answer, slack float64) ladder.Gap {
