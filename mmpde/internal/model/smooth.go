@@ -12,11 +12,14 @@ import (
 // between steps. The solution that is meant is the limit as the widths vanish.
 // The result is for one goroutine.
 func (m *Model) Regularised(widths []float64) *Model {
-	film := m.film()
-	if !m.Switched && film < 0 {
+	film, degenerate := m.film(), m.Degenerate()
+	if !m.Switched && film < 0 && !degenerate {
 		return m
 	}
 	r := *m
+	if degenerate && m.Flux.Scalar != nil {
+		r.Flux = mirrored(m.Flux.Scalar, widths)
+	}
 	if film >= 0 {
 		r.Flux = withPrecursor(m.Flux, film, widths)
 	}
@@ -35,6 +38,23 @@ func (m *Model) Regularised(widths []float64) *Model {
 		r.Points[i].Source = s.boundary(p.Source)
 	}
 	return &r
+}
+
+// mirrored turns the diffusion of a slight undershoot round, where it would run backward
+// and make it grow. An undershoot of more than some thousands of widths is the problem's own.
+func mirrored(flux func(x, t, u, ux float64) float64, widths []float64) *Term {
+	const slight = 1e4
+	scalar := func(x, t, u, ux float64) float64 {
+		f := flux(x, t, u, ux)
+		if u >= 0 || -u > slight*widths[0] {
+			return f
+		}
+		if level := flux(x, t, u, 0); (f-level)*ux < 0 {
+			return 2*level - f
+		}
+		return f
+	}
+	return &Term{Scalar: scalar, Point: func(out []float64, x, t float64, u, ux []float64) { out[0] = scalar(x, t, u[0], ux[0]) }}
 }
 
 // film returns the component that obeys a thin-film equation and comes down to zero, or −1.
