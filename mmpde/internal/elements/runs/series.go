@@ -94,6 +94,11 @@ func (s *series) Run(ctx context.Context, request ladder.Request) ladder.Rung[*R
 		r.Amplification = before.Amplification
 	}
 	rung.Floor, rung.RoundOff = r.floor(), r.Amplification.RoundOff
+	if last := r.Last(); r.Status == run.Finished && last.Layer == 0 && last.Rough() != nil {
+		// At a kink the error hangs on where the nodes fall, and two runs can share more of it.
+		const tolerances = 24
+		rung.Floor.Final = max(rung.Floor.Final, r.share(min(tolerances*r.Options.Tolerance, s.accuracy/2)).Final)
+	}
 	if before != nil && before.Options.TailFloor == r.Options.TailFloor && before.Options.DecayFloor == r.Options.DecayFloor {
 		rung.BestGain = ladder.Step * before.Options.Tolerance / r.Options.Tolerance
 	} else if before == nil {
